@@ -1,0 +1,3 @@
+from elastic_nb.cli import main
+
+main()

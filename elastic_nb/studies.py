@@ -1,0 +1,62 @@
+"""A study, or an arm of the finished trial, reduced to what the method needs of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where patient rows or a study table came from, and what became of the rows."""
+
+    file: str  # the name alone: a design travels between machines
+    sha256: str
+    rows: int
+    selected: int  # by `where`
+    missing: int  # of those selected, left out for a missing value
+    notes: tuple[str, ...] = ()  # warnings from reading, which travel with the design
+
+
+@dataclass(frozen=True)
+class CovariateSummary:
+    """Continuous: `mean` and `sd`. Binary: `events`. Categorical: `counts` by level."""
+
+    mean: float | None = None
+    sd: float | None = None
+    events: int | None = None
+    counts: Mapping[str, int] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    name: str
+    n: int
+    covariates: Mapping[str, CovariateSummary] = field(default_factory=dict)
+    source: Source | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class BinaryStudy(Study):
+    events: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class NormalStudy(Study):
+    mean: float
+    sd: float
+    values: tuple[float, ...] | None = None  # sorted outcomes, for `congruence: ks`
+
+
+@dataclass(frozen=True)
+class LifeTable:
+    """Events and censorings at each distinct time, in order of time."""
+
+    time: tuple[float, ...]
+    events: tuple[int, ...]
+    censored: tuple[int, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurvivalStudy(Study):
+    events: tuple[int, ...]  # one entry per interval of `cuts`
+    exposure: tuple[float, ...]
+    life_table: LifeTable | None = None  # where the study came as patient rows

@@ -1,0 +1,42 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+
+def _absent(reason):
+    """Skip on a developer's machine; in CI nothing may be skipped."""
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real patient data, which is not part of the repository."""
+    folder = (Path(__file__).parents[1] / "../shared/data").resolve()
+    if not folder.is_dir():
+        _absent("the folder of real trial data is absent")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def designs():
+    """The folder of design files that need no real patient data."""
+    return Path(__file__).parent / "designs"
+
+
+@pytest.fixture(scope="session")
+def real_designs(data, designs, tmp_path_factory):
+    """A folder with the designs and trial files of real trials, beside their patient data."""
+    folder = tmp_path_factory.mktemp("real")
+    for file in [*data.glob("*.csv"), *(designs / "real").iterdir()]:
+        shutil.copyfile(file, folder / file.name)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """The path of the browser."""
+    return shutil.which("chromium") or _absent("chromium is not on PATH")
