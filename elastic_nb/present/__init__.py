@@ -1,0 +1,1 @@
+"""Results as sentences, tables and charts. The numerical modules never import these."""
