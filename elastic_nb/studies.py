@@ -60,3 +60,13 @@ class SurvivalStudy(Study):
     events: tuple[int, ...]  # one entry per interval of `cuts`
     exposure: tuple[float, ...]
     life_table: LifeTable | None = None  # where the study came as patient rows
+
+
+@dataclass(frozen=True)
+class Covariate:
+    """A baseline variable that enters the congruence measure."""
+
+    name: str
+    kind: str  # binary, categorical or continuous
+    delta: float  # its shift when the outcome drifts by +δ
+    weight: float = 1.0

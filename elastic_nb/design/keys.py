@@ -1,0 +1,164 @@
+"""Every key of a design: its type, its parser, its default and where it applies."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from itertools import pairwise
+from typing import Any
+
+from elastic_nb.errors import DesignError
+from elastic_nb.readers import limits
+from elastic_nb.readers import values as v
+from elastic_nb.studies import Covariate, Study
+
+ENDPOINTS = ("binary", "normal", "survival")
+ELASTIC = ("elastic", "elastic_map", "elastic_power", "elastic_commensurate")
+PRIORS = (*ELASTIC, "none", "pooled", "power", "commensurate", "map", "mixture")
+SPONSOR_HEADINGS = ("estimand", "why_borrow", "sources", "comparability", "delta_rationale")
+
+_SINGLE_PRIOR = ("elastic", "elastic_power", "elastic_commensurate")  # not built on a mixture
+_MAP = ("elastic_map", "map")
+_NORMAL = ("normal",)
+_SURVIVAL = ("survival",)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """True values of the two arms: rates, means, or hazard ratios against history."""
+
+    control: float
+    treatment: float
+
+
+def _scenario(value: Any, label: str) -> Scenario:
+    keys = ("control", "treatment")
+    given = v.record(v.plain(value), label, keys)
+    return Scenario(*(v.number(given[key], f"{label}.{key}") for key in keys))
+
+
+def _covariate(value: Any, label: str) -> Covariate:
+    given = v.record(v.plain(value), label, ("name", "kind", "delta"), ("weight",))
+    kind = v.choice("binary", "categorical", "continuous")(given["kind"], f"{label}.kind")
+    shift = v.number if kind == "continuous" else v.between(-1, 1)
+    return Covariate(
+        name=v.text(given["name"], f"{label}.name"),
+        kind=kind,
+        delta=shift(given["delta"], f"{label}.delta"),
+        weight=v.non_negative(given.get("weight", 1), f"{label}.weight"),
+    )
+
+
+def _covariates(value: Any, label: str) -> tuple[Covariate, ...]:
+    covariates = v.several(_covariate, limits.COVARIATES)(value, label)
+    names = [v.matching_form(covariate.name) for covariate in covariates]
+    for covariate, name in zip(covariates, names, strict=True):
+        if names.count(name) > 1:
+            raise DesignError(f"{label} lists {covariate.name} twice. Keep one.")
+    return covariates
+
+
+def _cuts(value: Any, label: str) -> tuple[float, ...]:
+    cuts = v.several(v.number, limits.SCENARIOS)(value, label)
+    limits.check_count(len(cuts) + 1, limits.INTERVALS, label, "intervals")
+    if cuts and cuts[0] == 0:
+        v.refuse(f"{label}[0]", 0, "but the first interval starts at 0 by itself. Leave it out.")
+    for before, after in pairwise(cuts):
+        if after <= before:
+            raise DesignError(f"{label} must increase, but {after:g} follows {before:g}.")
+    return v.several(v.positive, limits.INTERVALS)(cuts, label)
+
+
+def _sponsor(value: Any, label: str) -> Mapping[str, str]:
+    given = v.record(value, label, (), SPONSOR_HEADINGS)
+    texts = {key: v.paragraphs(item, f"{label}.{key}") for key, item in given.items()}
+    return v.Frozen({key: words for key, words in texts.items() if words})
+
+
+@dataclass(frozen=True)
+class Key:
+    parse: v.Parser[Any] | None  # None where reading it depends on other keys
+    default: Any = None
+    required: bool = False
+    endpoints: tuple[str, ...] = ENDPOINTS
+    priors: tuple[str, ...] = PRIORS
+
+    def applies(self, endpoint: str, prior: str) -> bool:
+        return endpoint in self.endpoints and prior in self.priors
+
+
+def _key(parse: v.Parser[Any] | None, default: Any = None, **where: Any) -> Any:
+    return field(metadata={"key": Key(parse, default, **where)})
+
+
+_arm = v.whole(1, limits.ARM)
+_grid = v.several(v.fraction, limits.CANDIDATES, empty=False)
+_Q0 = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.99)
+_Q1 = (0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Keys:
+    """The attributes of a design, in the order in which they are written."""
+
+    title: str = _key(v.text, "Untitled design")
+    subtitle: str | None = _key(v.text)
+    endpoint: str = _key(v.choice(*ENDPOINTS), required=True)
+    historical: tuple[Study, ...] = _key(None, ())
+    n_control: int = _key(_arm, required=True)
+    n_treatment: int = _key(_arm, required=True)
+    effect: float = _key(v.number, required=True)
+    delta: float = _key(v.positive, required=True)
+    alpha: float = _key(v.between(0.0001, 0.4999), required=True)
+    better: str = _key(v.choice("higher", "lower"))
+    margin: float | None = _key(v.positive)
+    control: float | None = _key(v.number)
+    sd: float | None = _key(v.positive, endpoints=_NORMAL)
+
+    time_unit: str | None = _key(v.text, endpoints=_SURVIVAL)
+    cuts: tuple[float, ...] = _key(_cuts, (), endpoints=_SURVIVAL)
+    follow_up: float = _key(v.non_negative, required=True, endpoints=_SURVIVAL)
+    accrual: float = _key(v.non_negative, 0.0, endpoints=_SURVIVAL)
+    dropout: float = _key(v.non_negative, 0.0, endpoints=_SURVIVAL)
+
+    prior: str = _key(v.choice(*PRIORS), "elastic")
+    initial_prior: tuple[float, float] = _key(
+        v.pair(v.positive, "such as [0.5, 0.5]"), (0.1, 0.1), endpoints=("binary", "survival")
+    )
+    elastic_function: str = _key(v.choice("logistic", "step"), "logistic", priors=ELASTIC)
+    shape: float = _key(v.between(0.05, 20), 1.0, priors=ELASTIC)
+    q0: tuple[float, ...] = _key(_grid, _Q0, priors=ELASTIC)
+    q1: tuple[float, ...] = _key(_grid, _Q1, priors=ELASTIC)
+    c1: float = _key(v.fraction, 0.99, priors=ELASTIC)
+    c2: float = _key(v.fraction, 0.01, priors=ELASTIC)
+    w1: float = _key(v.non_negative, 1.0, priors=ELASTIC)
+    w2: float = _key(v.non_negative, 2.0, priors=ELASTIC)
+    eta: float = _key(v.between(0, 1), 0.1, priors=ELASTIC)
+    covariates: tuple[Covariate, ...] = _key(_covariates, (), priors=ELASTIC)
+    outcome_weight: float = _key(v.non_negative, 1.0, priors=ELASTIC)
+    congruence: str = _key(v.choice("t", "ks"), "t", endpoints=_NORMAL, priors=_SINGLE_PRIOR)
+    borrow_variance: bool = _key(v.flag, False, endpoints=_NORMAL, priors=_SINGLE_PRIOR)
+    variance_delta: float = _key(v.positive, 4.0, endpoints=_NORMAL, priors=_SINGLE_PRIOR)
+    power_weight: float | None = _key(v.between(0, 1), priors=("power",))
+    commensurate_prior: str = _key(
+        v.choice("uniform", "spike_slab"), "uniform", priors=("commensurate",)
+    )
+    robust_weight: float = _key(v.between(0, 1), 0.2, priors=("map",))
+    map_tau_scale: float | None = _key(v.positive, priors=_MAP)
+    map_mean: float | None = _key(v.number, priors=_MAP)
+    map_mean_sd: float | None = _key(v.positive, priors=_MAP)
+    mixture: tuple[Mapping[str, float], ...] | None = _key(
+        None, endpoints=("binary", "normal"), priors=("mixture",)
+    )
+
+    cutoff: float | None = _key(v.fraction)
+    type1_cap: float | None = _key(v.fraction)
+    control_range: tuple[float, float] | None = _key(v.pair(v.number, "[low, high]"))
+    scenarios: tuple[Scenario, ...] | None = _key(
+        v.several(_scenario, limits.SCENARIOS, empty=False)
+    )
+    compare: tuple[str | Mapping[str, Any], ...] = _key(None, ("none", "pooled"))
+    sponsor: Mapping[str, str] = _key(_sponsor, v.Frozen())
+    seed: int = _key(v.whole(0, 2**63 - 1), 2021)
+    trials: int = _key(v.whole(64, limits.TRIALS))
+
+
+KEYS: dict[str, Key] = {item.name: item.metadata["key"] for item in fields(Keys)}

@@ -1,0 +1,82 @@
+"""From the keys as a user wrote them to typed values, each checked on its own."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from elastic_nb.design.keys import ENDPOINTS, KEYS, PRIORS
+from elastic_nb.errors import DesignError
+from elastic_nb.readers import limits
+from elastic_nb.readers import values as v
+from elastic_nb.readers.rbest import read_mixture
+
+# Names from other software, and near misses that spelling alone would not find.
+_MEANT = {
+    "n": "n_control and n_treatment",
+    "ratio": "n_control and n_treatment",
+    "allocation": "n_control and n_treatment",
+    "hazard_ratio": "effect",
+    "hr": "effect",
+    "sigma": "sd",
+    "direction": "better",
+    "cap": "type1_cap",
+    "studies": "historical",
+    "data": "historical",
+    "nsim": "trials",
+    "n_sim": "trials",
+}
+_NOT_COMPARABLE = ("title", "subtitle", "endpoint", "historical", "compare", "sponsor")
+
+
+def check_known(names: Iterable[Any]) -> None:
+    for name in names:
+        if name not in KEYS:
+            hint = f" Did you mean {_MEANT[name]}?" if name in _MEANT else v.suggestion(name, KEYS)
+            if name == "power":
+                hint = " Power is a result; to aim at one, use elastic-nb size or find_size."
+            raise DesignError(f"{v.shown(name)} is not a design key.{hint}")
+
+
+def parse_endpoint(value: Any) -> str:
+    if value is None:
+        raise DesignError(f"endpoint is missing. Give one of {v.listed(ENDPOINTS)}.")
+    return v.choice(*ENDPOINTS)(value, "endpoint")
+
+
+def parse_keys(
+    keys: Mapping[str, Any], endpoint: str, folder: Path, prefix: str = ""
+) -> dict[str, Any]:
+    """Typed values of all keys but `historical`. None, for a key to remove, stays None."""
+    parsed = {}
+    for name, value in keys.items():
+        label, parse = prefix + name, KEYS[name].parse
+        if value is None or (name == "subtitle" and isinstance(value, str) and not value.strip()):
+            parsed[name] = None
+        elif endpoint not in KEYS[name].endpoints:
+            raise DesignError(
+                f"{label} is a key of {v.listed(KEYS[name].endpoints)} endpoints, "
+                f"and this one is {endpoint}. Remove it."
+            )
+        elif name == "mixture":
+            parsed[name] = read_mixture(value, label, endpoint, folder)
+        elif name == "compare":
+            parsed[name] = _compare(value, endpoint, folder)
+        elif parse:
+            parsed[name] = parse(value, label)
+    return parsed
+
+
+def _compare(value: Any, endpoint: str, folder: Path) -> tuple[str | Mapping[str, Any], ...]:
+    def entry(item: Any, label: str) -> str | Mapping[str, Any]:
+        if not isinstance(item, Mapping):
+            return v.choice(*PRIORS)(item, label)
+        with v.within(label):
+            check_known(item)
+        if fixed := [name for name in item if name in _NOT_COMPARABLE]:
+            raise DesignError(f"{label} cannot set {fixed[0]}. Make it a design of its own.")
+        if not item:
+            raise DesignError(f"{label} is empty. Name a prior, or the keys to change.")
+        parsed = parse_keys(item, endpoint, folder, f"{label}.")
+        return v.Frozen({name: parsed[name] for name in KEYS if name in parsed})
+
+    return v.several(entry, limits.COMPARATORS)(value, "compare")

@@ -1,0 +1,79 @@
+"""The intervals of a survival design, and signs that its times are in mixed units."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from elastic_nb.errors import DesignError
+from elastic_nb.readers import life_tables
+from elastic_nb.studies import SurvivalStudy
+
+_SAME_UNIT = "Are all times in the same unit?"
+
+
+def choose_cuts(studies: Sequence[SurvivalStudy]) -> tuple[float, ...]:
+    """The cuts of a design that gives none."""
+    summaries = [study for study in studies if study.life_table is None]
+    if not summaries:
+        return life_tables.default_cuts([s.life_table for s in studies if s.life_table])
+    if split := [study for study in summaries if len(study.events) > 1]:
+        raise DesignError(
+            f"cuts is missing. {split[0].name} gives events for {len(split[0].events)} intervals: "
+            "list the times at which one ends and the next begins."
+        )
+    return ()
+
+
+def on_intervals(study: SurvivalStudy, cuts: Sequence[float], label: str) -> SurvivalStudy:
+    study = life_tables.recut(study, cuts)
+    if len(study.events) != len(cuts) + 1:
+        raise DesignError(
+            f"{label} gives events and exposure for {len(study.events)} intervals, but cuts makes "
+            f"{len(cuts) + 1}. The first starts at 0, and the last has no end."
+        )
+    return study
+
+
+def check_exposure(studies: Sequence[SurvivalStudy], cuts: Sequence[float]) -> None:
+    last = _last_time(studies)
+    for index, (start, end) in enumerate(pairwise([0, *cuts, None])):
+        if any(study.exposure[index] for study in studies):
+            continue
+        interval = f"from {start:g} to {end:g}" if end else f"from {start:g} on"
+        remedy = "Join it to a neighbour by removing one of the cuts."
+        if last is not None:
+            remedy = f"Its last time is {last:g}: keep cuts below that. {_SAME_UNIT}"
+        raise DesignError(f"History has no exposure in the interval of cuts {interval}. {remedy}")
+
+
+def _last_time(studies: Sequence[SurvivalStudy]) -> float | None:
+    times = [study.life_table.time[-1] for study in studies if study.life_table]
+    return max(times) if len(times) == len(studies) else None
+
+
+def unit_warnings(
+    studies: Sequence[SurvivalStudy], cuts: Sequence[float], follow_up: float
+) -> Iterator[str]:
+    # A summary hides its last time, but the mean time at risk bounds it from below,
+    # and the mean time to an event in the last interval shows its order.
+    start = cuts[-1] if cuts else 0
+    low = high = last = _last_time(studies)
+    if low is None or high is None:
+        low = max(start, *(sum(study.exposure) / study.n for study in studies))
+        high = start + max(study.exposure[-1] / max(study.events[-1], 1) for study in studies)
+    span = f"history's last time ({last:g})" if last else "the times in history"
+    if follow_up > 10 * high:
+        yield f"follow_up ({follow_up:g}) is over ten times {span}. {_SAME_UNIT}"
+    elif 0 < follow_up < low / 10:
+        yield f"follow_up ({follow_up:g}) is under a tenth of {span}. {_SAME_UNIT}"
+    for study in studies:
+        yield from impossible_exposure(study, cuts)
+
+
+def impossible_exposure(study: SurvivalStudy, cuts: Sequence[float]) -> Iterator[str]:
+    for exposure, (start, end) in zip(study.exposure, pairwise([0, *cuts]), strict=False):
+        if exposure > 1.01 * study.n * (end - start):  # allows for rounding in a publication
+            yield (
+                f"{study.name} has an exposure of {exposure:g} from {start:g} to {end:g}, "
+                f"more than its {study.n} patients can have. {_SAME_UNIT}"
+            )
+            return

@@ -1,0 +1,1 @@
+"""Files and values as users bring them, turned into checked numbers or a `DesignError`."""

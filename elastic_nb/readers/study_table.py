@@ -1,0 +1,5 @@
+"""Tables of study summaries."""
+
+
+def read_study_table(*args):
+    raise NotImplementedError

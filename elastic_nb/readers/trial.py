@@ -1,0 +1,55 @@
+"""The arms of the finished trial, read in the terms of its locked design."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from elastic_nb.design import Design, timing
+from elastic_nb.errors import DesignError
+from elastic_nb.readers import limits
+from elastic_nb.readers import values as v
+from elastic_nb.readers.design_file import folder_of, read_mapping
+from elastic_nb.readers.files import File, read_file
+from elastic_nb.readers.history import Needs, read_study, with_covariates
+from elastic_nb.studies import NormalStudy, Study, SurvivalStudy
+
+_ROLES = ("control", "treatment")
+
+
+def read_trial(path: str | os.PathLike[str] | File, design: Design) -> tuple[Study, Study]:
+    """The control and treatment arms of a YAML or JSON trial file."""
+    file = read_file(path, "The trial")
+    arms = v.record(read_mapping(file, typed=False), file.name, _ROLES)
+    with v.within(file.name):
+        control, treatment = (read_arm(arms[r], design, r, folder_of(path)) for r in _ROLES)
+    return control, treatment
+
+
+def read_arm(
+    arm: Any, design: Design, role: str, folder: str | os.PathLike[str] | None = None
+) -> Study:
+    """One arm, in the form of a study. Only the control arm is compared with history."""
+    needs = Needs(design.endpoint)
+    if role == "control":
+        needs = Needs(design.endpoint, design.covariates, design.congruence == "ks")
+    study = read_study(arm, role, role.capitalize(), needs, Path(folder or ""))
+    limits.check_count(study.n, limits.ARM, role, "patients")
+    study = _history_levels(with_covariates(study, needs.covariates, role), design)
+    if isinstance(study, SurvivalStudy):
+        study = timing.on_intervals(study, design.cuts, role)
+    if isinstance(study, NormalStudy) and needs.values and study.values is None:
+        raise DesignError(
+            "control is a summary, but the design's Kolmogorov–Smirnov statistic needs patient "
+            "rows. Give its file and outcome."
+        )
+    return study
+
+
+def _history_levels(study: Study, design: Design) -> Study:
+    return replace(study)
+
+
+def arm_to_dict(study: Study) -> dict[str, Any]:
+    """An arm as plain data that `read_arm` takes back."""
+    return v.plain(study)
