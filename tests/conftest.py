@@ -1,8 +1,13 @@
 import os
 import shutil
+import signal
+import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
+
+from elastic_nb.cli import main
 
 
 def _absent(reason):
@@ -40,3 +45,28 @@ def real_designs(data, designs, tmp_path_factory):
 def chromium():
     """The path of the browser."""
     return shutil.which("chromium") or _absent("chromium is not on PATH")
+
+
+@pytest.fixture(scope="session")
+def pdftotext():
+    """The path of Poppler's program that reads a PDF."""
+    return shutil.which("pdftotext") or _absent("pdftotext is not on PATH")
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys, tmp_path):
+    """Runs a command in `tmp_path`, in this process, and gives its status, out and err."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["elastic-nb", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        out, err = capsys.readouterr()
+        status = stop.value.code
+        if isinstance(status, str):
+            status, err = 1, err + status
+        return SimpleNamespace(status=status, out=out, err=err)
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(signal, "signal", lambda *_: None)  # the test run keeps its own handlers
+    return run

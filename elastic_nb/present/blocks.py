@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MIME_TYPE = "application/vnd.elastic-nb.block+json"
+CSV_ENCODING = "utf-8-sig"  # without the mark, Excel misreads accents
 
 
 @dataclass(frozen=True)
@@ -166,8 +167,8 @@ def to_svg(chart: Any) -> str:
 
         with alt.data_transformers.enable("default", max_rows=None):
             chart = chart.to_dict(validate=False)
-    svg = vl_convert.vegalite_to_svg({**chart, "config": CONFIG}, allowed_base_urls=[])
-    return printable(svg)
+    specification = {**_all_printable(chart), "config": CONFIG}
+    return vl_convert.vegalite_to_svg(specification, allowed_base_urls=[])
 
 
 def to_csv(rows: Iterable[Iterable[object]]) -> str:
@@ -184,6 +185,15 @@ def to_json(block: Block) -> dict[str, Any]:
 def from_json(fields: Mapping[str, Any]) -> Block:
     kind = next(kind for kind in get_args(Block) if kind.__name__ == fields["block"])
     return kind(**{key: value for key, value in fields.items() if key != "block"})
+
+
+def _all_printable(value: Any) -> Any:
+    """A control character in a label would abort the process, inside vl-convert."""
+    if isinstance(value, Mapping):
+        return {key: _all_printable(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_all_printable(each) for each in value]
+    return printable(value) if isinstance(value, str) else value
 
 
 def _default_format(value: Any) -> str:

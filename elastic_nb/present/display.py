@@ -11,14 +11,14 @@ from markdown_it import MarkdownIt
 
 from elastic_nb.present import blocks, theme
 from elastic_nb.present.blocks import Block
-from elastic_nb.present.markup import Label, printable, resolve
+from elastic_nb.present.markup import CODE_SPAN, Label, printable, resolve
 
 _MARKDOWN = MarkdownIt("commonmark", {"html": False})
 _LITERALS = re.compile(
-    r"""(`+).+?\1 | \\[^$\\]                     # code and escapes, which Markdown handles
-      | \\([$\\])                                # escapes that MathJax would act on
-      | (\$\$.+?\$\$ | \$(?!\s).+?(?<![\s\\])\$)  # formulas""",
-    re.DOTALL | re.VERBOSE,
+    rf"{CODE_SPAN}|\\[^$\\]"  # code and escapes, which Markdown handles
+    r"|\\([$\\])"  # escapes that MathJax would act on
+    r"|(\$\$.+?\$\$|\$(?!\s).+?(?<![\s\\])\$)",  # formulas
+    re.DOTALL,
 )
 
 # Styles are inline because JupyterLab drops style sheets from a notebook that it does not trust.

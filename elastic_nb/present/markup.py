@@ -7,7 +7,8 @@ from collections.abc import Callable
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 _LIST_ITEM = re.compile(r"\n(?=[ \t]*(?:[-*•–]|\(?\w{1,2}[.)])\s)")
-_REFERENCE = re.compile(r"\\.|(`+).+?\1|@(table|figure|section):([a-z0-9]+(?:[-_][a-z0-9]+)*)")
+CODE_SPAN = r"(`+)(?!`).+?(?<!`)\1(?!`)"
+_REFERENCE = re.compile(rf"\\.|{CODE_SPAN}|@(table|figure|section):([a-z0-9]+(?:[-_][a-z0-9]+)*)")
 
 Label = Callable[[str, str], str]
 

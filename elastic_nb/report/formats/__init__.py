@@ -1,0 +1,1 @@
+"""Blocks as documents: parsed once by pandoc, then written as HTML, DOCX and PDF."""

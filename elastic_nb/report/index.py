@@ -1,0 +1,138 @@
+"""A batch at a glance: index.html and summary.csv."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import pandas as pd
+
+from elastic_nb.errors import DesignError
+from elastic_nb.present import blocks, theme
+from elastic_nb.present.markup import Markup, plain
+from elastic_nb.report.batch import INDEX_FILES, Outcome
+from elastic_nb.report.formats.document import assemble
+from elastic_nb.report.formats.html import to_html
+
+_SETTINGS = ["title", "endpoint", "prior", "n_control", "n_treatment", "effect", "delta", "alpha"]
+_RESULTS = ["cutoff", "type1", "max_type1", "max_type1_at", "power", "pess", "sha256"]
+_SIGNATURES = (b'<meta name="generator" content="elastic-nb">', b"name,status,file,title,")
+_MOST_LABELS = 40
+
+
+def check_place(out: Path) -> None:
+    """Refuse to replace an index.html or summary.csv that a batch did not write."""
+    for name, signature in zip(INDEX_FILES, _SIGNATURES, strict=True):
+        path = out / name
+        if path.exists() and not (path.is_file() and signature in path.read_bytes()[:300]):
+            raise DesignError(
+                f"{path} exists and was not written by a batch, so it is left alone. Choose "
+                "another output folder, or move it."
+            )
+
+
+def write_index(outcomes: Sequence[Outcome], out: Path, formats: Sequence[str]) -> None:
+    page = to_html(assemble(_page(outcomes, formats)), index=True)
+    for name, content in zip(INDEX_FILES, (page, _summary(outcomes)), strict=True):
+        partial = out / f".{name}.elastic-nb-new"
+        partial.write_bytes(content)
+        partial.replace(out / name)
+
+
+def _summary(outcomes: Sequence[Outcome]) -> bytes:
+    keys = list(dict.fromkeys([*_SETTINGS, *outcomes[0].entry.varied, *_RESULTS]))
+    rows: list[list[Any]] = [["name", "status", "file", *keys, "warnings", "error"]]
+    for each in outcomes:
+        values = {**each.entry.varied, **each.figures}
+        rows.append(
+            [
+                each.entry.name,
+                "failed" if each.error else "ok",
+                each.entry.file.name,
+                *map(values.get, keys),
+                " ".join(values.get("warnings", [])),
+                each.reason,
+            ]
+        )
+    return blocks.to_csv(rows).encode(blocks.CSV_ENCODING)
+
+
+def _page(outcomes: Sequence[Outcome], formats: Sequence[str]) -> list[blocks.Block]:
+    done = [each for each in outcomes if not each.error]
+    failed = [each for each in outcomes if each.error]
+    count = f"{len(outcomes):,} design{'s' * (len(outcomes) != 1)}"
+    subtitle = f"{count}, of which {len(failed):,} failed" if failed else count
+    page: list[blocks.Block] = [blocks.Title("Designs compared", subtitle, kind="Batch")]
+    if done:
+        page += [_comparison(done, formats), _chart(done)]
+    if failed:
+        reasons = [f"- **{plain(each.entry.name)}**: {plain(each.reason)}" for each in failed]
+        page += [blocks.Text("## Failed designs"), blocks.Callout("warning", "\n".join(reasons))]
+    return page
+
+
+def _comparison(done: Sequence[Outcome], formats: Sequence[str]) -> blocks.Table:
+    def row(number: int, each: Outcome) -> dict[str, Any]:
+        def link(text: str, extension: str) -> str:
+            return f"[{text}]({quote(each.entry.name, safe='=')}/report.{extension})"
+
+        figures = each.figures
+        return {
+            "No.": number,
+            "Design": Markup(link(plain(each.entry.name), formats[0])),
+            "Title": figures["title"],
+            "Control": figures["n_control"],
+            "Treatment": figures["n_treatment"],
+            "Type I error": figures["type1"],
+            "Maximum type\u00a0I\u00a0error": figures["max_type1"],
+            "Power": figures["power"],
+            "Patients borrowed": figures["pess"],
+            "Warnings": len(figures["warnings"]),
+            "Report": Markup("\u00a0".join(link(name.upper(), name) for name in formats)),
+        }
+
+    frame = pd.DataFrame([row(*each) for each in enumerate(done, 1)])
+    if frame["Title"].nunique() == 1:
+        frame = frame.drop(columns="Title")
+    percent = {name: "{:.1%}".format for name in frame if "error" in name or name == "Power"}
+    return blocks.table(
+        "comparison",
+        "Patients in each arm, and operating characteristics.",
+        frame,
+        formats={**percent, "Patients borrowed": "{:.1f}".format},
+        note="Type I error, power and patients borrowed are at each design's planning value for "
+        "control; the maximum is over its range of true control values. Each report states its "
+        "warnings on the first page. [summary.csv](summary.csv) has the figures unrounded.",
+    )
+
+
+def _chart(done: Sequence[Outcome]) -> blocks.Figure:
+    def axis(field: str, title: str) -> dict[str, Any]:
+        return {
+            "field": field,
+            "type": "quantitative",
+            "title": title,
+            "axis": {"format": ".1~%", "grid": True},
+            "scale": {"zero": False, "padding": 20},
+        }
+
+    # Designs that coincide share one label.
+    places: dict[tuple[float, float], list[str]] = {}
+    for number, each in enumerate(done, 1):
+        place = round(each.figures["max_type1"], 4), round(each.figures["power"], 4)
+        places.setdefault(place, []).append(str(number))
+    points = [{"x": x, "y": y, "label": ", ".join(names)} for (x, y), names in places.items()]
+    layers: list[dict[str, Any]] = [{"mark": "point"}]
+    caption = "Power against maximum type I error: a better design lies higher and further left."
+    if len(done) <= _MOST_LABELS:
+        layers.append(
+            {"mark": {"type": "text", "dy": -11}, "encoding": {"text": {"field": "label"}}}
+        )
+        caption += " The numbers are those of @table:comparison."
+    chart = {
+        "data": {"values": points},
+        "encoding": {"x": axis("x", "Maximum type I error"), "y": axis("y", "Power")},
+        "layer": layers,
+        "height": 1.4 * theme.HEIGHT,
+    }
+    return blocks.figure("trade-off", caption, chart)

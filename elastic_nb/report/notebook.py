@@ -1,0 +1,67 @@
+"""Execute a notebook with papermill, and take the report's blocks from its outputs."""
+
+import os
+import re
+import sys
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpec
+from nbclient.exceptions import DeadKernelError
+
+from elastic_nb.errors import DesignError
+from elastic_nb.present import blocks
+
+
+class _OwnPython(AsyncKernelManager):
+    """Starts this interpreter, whichever kernel the user has installed as "python3"."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        if os.name == "posix":  # sockets in the private working folder: no port to race for
+            self.transport, self.ip = "ipc", "kernel"
+
+    @property
+    def kernel_spec(self) -> KernelSpec:
+        launch = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        return KernelSpec(argv=launch, language="python", display_name="Python 3")
+
+
+def execute(source: str, parameters: dict[str, Any]) -> nbformat.NotebookNode:
+    """The executed notebook, without its cells tagged `explore`."""
+    notebook = nbformat.reads(source, as_version=4)
+    notebook.cells = [c for c in notebook.cells if "explore" not in c.metadata.get("tags", [])]
+    try:
+        return papermill.execute_notebook(
+            notebook,
+            None,
+            parameters=parameters,
+            kernel_name="python3",
+            language="python",
+            progress_bar=False,
+            start_timeout=300,
+            kernel_manager_class=_OwnPython,
+            shutdown_kernel="immediate",
+            raise_on_iopub_timeout=True,
+            iopub_timeout=300,
+        )
+    except papermill.PapermillExecutionError as error:
+        if error.ename == DesignError.__name__:
+            raise DesignError(error.evalue) from None
+        trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
+        raise RuntimeError(f"The notebook failed: {error.ename}: {error.evalue}\n{trace}") from None
+    except DeadKernelError:
+        raise RuntimeError("The notebook's kernel died, perhaps for want of memory.") from None
+
+
+def read_blocks(notebook: nbformat.NotebookNode) -> list[blocks.Block]:
+    content: list[blocks.Block] = []
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            content.append(blocks.Text(cell.source))
+        for output in cell.get("outputs", []):
+            if fields := output.get("data", {}).get(blocks.MIME_TYPE):
+                content.append(blocks.from_json(fields))
+    return content

@@ -1,0 +1,67 @@
+"""The process that builds one report: a job comes in on standard input, and files go out.
+
+It lives only while that input stays open. However its parent ends, no kernel is left behind.
+"""
+
+import contextlib
+import os
+import pickle
+import shutil
+import sys
+import tempfile
+import threading
+import traceback
+from pathlib import Path
+
+import nbformat
+import psutil
+
+from elastic_nb.errors import DesignError
+from elastic_nb.report.export import export
+from elastic_nb.report.jobs import Built, Job
+from elastic_nb.report.notebook import execute, read_blocks
+
+
+def build(job: Job) -> Built:
+    notebook = execute(job.notebook, job.parameters)
+    built = export(read_blocks(notebook), job.style)
+    built.files["report.ipynb"] = nbformat.writes(notebook).encode()
+    return built
+
+
+def _end_with_parent(scratch: str) -> None:
+    os.read(sys.stdin.fileno(), 1)  # returns when the input is closed
+    children = psutil.Process().children(recursive=True)
+    for child in children:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            child.kill()
+    psutil.wait_procs(children, timeout=5)
+    os.chdir(Path(scratch).parent)
+    shutil.rmtree(scratch, ignore_errors=True)
+    os._exit(0)
+
+
+def main() -> None:
+    job = pickle.load(sys.stdin.buffer)
+    reply = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that no print can corrupt the reply
+
+    # An empty working folder and IPython profile: no file of the user's is imported or run.
+    scratch = tempfile.tempdir = tempfile.mkdtemp(prefix="elastic-nb-")
+    os.chdir(scratch)
+    os.environ["IPYTHONDIR"] = scratch
+    threading.Thread(target=_end_with_parent, args=[scratch]).start()
+
+    outcome: Built | Exception
+    try:
+        outcome = build(job)
+    except (DesignError, RuntimeError) as error:
+        outcome = error
+    except Exception as error:
+        outcome = RuntimeError(f"{type(error).__name__}: {error}\n{traceback.format_exc()}")
+    with reply:
+        pickle.dump(outcome, reply)
+
+
+if __name__ == "__main__":
+    main()
