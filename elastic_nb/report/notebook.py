@@ -34,7 +34,7 @@ def execute(source: str, parameters: dict[str, Any]) -> nbformat.NotebookNode:
     notebook = nbformat.reads(source, as_version=4)
     notebook.cells = [c for c in notebook.cells if "explore" not in c.metadata.get("tags", [])]
     try:
-        return papermill.execute_notebook(
+        executed = papermill.execute_notebook(
             notebook,
             None,
             parameters=parameters,
@@ -54,6 +54,8 @@ def execute(source: str, parameters: dict[str, Any]) -> nbformat.NotebookNode:
         raise RuntimeError(f"The notebook failed: {error.ename}: {error.evalue}\n{trace}") from None
     except DeadKernelError:
         raise RuntimeError("The notebook's kernel died, perhaps for want of memory.") from None
+    executed.metadata.papermill.input_path = None  # it holds a second copy of the notebook
+    return executed
 
 
 def read_blocks(notebook: nbformat.NotebookNode) -> list[blocks.Block]:
