@@ -70,3 +70,4 @@ class Covariate:
     kind: str  # binary, categorical or continuous
     delta: float  # its shift when the outcome drifts by +δ
     weight: float = 1.0
+    event_value: tuple[str, ...] = ()  # binary: what counts as 1 in patient rows, if not 1

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, NoReturn
 from elastic_nb.design import checks, comparators, parsing, settling
 from elastic_nb.design.keys import KEYS, Keys
 from elastic_nb.readers import values as v
-from elastic_nb.readers.history import Needs, read_history
+from elastic_nb.readers.history import read_history
+from elastic_nb.readers.patients import Needs
 
 
 class _Origin(NamedTuple):
@@ -115,6 +116,10 @@ class Design(Keys):
             used = {k: value for k, value in changes.items() if settling.used(design._given, k)}
             found.append((comparators.label(design, used), design))
         return found
+
+    def _warn(self, warning: str) -> None:
+        """For the reader of a file, before it hands the design over."""
+        vars(self)["_warnings"] += (warning,)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Design) and self._settings() == other._settings()

@@ -8,6 +8,7 @@ from typing import Any
 from elastic_nb.errors import DesignError
 from elastic_nb.readers import limits
 from elastic_nb.readers import values as v
+from elastic_nb.readers.patients import read_event_values
 from elastic_nb.studies import Covariate, Study
 
 ENDPOINTS = ("binary", "normal", "survival")
@@ -36,14 +37,17 @@ def _scenario(value: Any, label: str) -> Scenario:
 
 
 def _covariate(value: Any, label: str) -> Covariate:
-    given = v.record(v.plain(value), label, ("name", "kind", "delta"), ("weight",))
+    given = v.record(v.plain(value), label, ("name", "kind", "delta"), ("weight", "event_value"))
     kind = v.choice("binary", "categorical", "continuous")(given["kind"], f"{label}.kind")
     shift = v.number if kind == "continuous" else v.between(-1, 1)
+    if "event_value" in given and kind != "binary":
+        raise DesignError(f"{label}.event_value is for a binary covariate, and this is {kind}.")
     return Covariate(
         name=v.text(given["name"], f"{label}.name"),
         kind=kind,
         delta=shift(given["delta"], f"{label}.delta"),
         weight=v.non_negative(given.get("weight", 1), f"{label}.weight"),
+        event_value=read_event_values(given.get("event_value", ()), f"{label}.event_value"),
     )
 
 

@@ -47,7 +47,7 @@ def parse_keys(
     keys: Mapping[str, Any], endpoint: str, folder: Path, prefix: str = ""
 ) -> dict[str, Any]:
     """Typed values of all keys but `historical`. None, for a key to remove, stays None."""
-    parsed = {}
+    parsed: dict[str, Any] = {}
     for name, value in keys.items():
         label, parse = prefix + name, KEYS[name].parse
         if value is None or (name == "subtitle" and isinstance(value, str) and not value.strip()):

@@ -11,8 +11,9 @@ from elastic_nb.design.comparators import overrides
 from elastic_nb.design.keys import KEYS
 from elastic_nb.errors import DesignError
 from elastic_nb.readers import values as v
-from elastic_nb.readers.history import Needs, with_covariates
-from elastic_nb.studies import NormalStudy, Study
+from elastic_nb.readers.history import with_covariates
+from elastic_nb.readers.patients import Needs
+from elastic_nb.studies import Covariate, NormalStudy, Study
 
 Values = Mapping[str, Any]
 
@@ -40,7 +41,8 @@ def used(given: Values, name: str) -> bool:
 
 def needs_of(given: Values) -> Needs:
     """What this design and its comparators need of history."""
-    covariates, values = {}, False
+    covariates: dict[str, Covariate] = {}
+    values = False
     for keys in _with_comparators(given):
         if applies(keys, "covariates"):
             covariates |= {item.name: item for item in value_of(keys, "covariates")}
@@ -67,7 +69,8 @@ def settle(given: Values, earlier: Values | None) -> dict[str, Any]:
         else:
             values["cuts"], values["historical"] = _intervals(given)
     needs = needs_of(given)
-    values["historical"] = tuple(_as_needed(study, needs) for study in values["historical"])
+    studies = [_as_needed(study, needs) for study in values["historical"]]
+    values["historical"] = with_covariates(studies, needs.covariates)
     return values
 
 
@@ -110,8 +113,8 @@ def _intervals(given: Values) -> tuple[tuple[float, ...], tuple[Study, ...]]:
 
 def _as_needed(study: Study, needs: Needs) -> Study:
     if isinstance(study, NormalStudy) and not needs.values:
-        study = replace(study, values=None)  # patient-level data goes no further than it must
-    return with_covariates(study, needs.covariates, study.name)
+        return replace(study, values=None)  # patient-level data goes no further than it must
+    return study
 
 
 def warnings(given: Values, values: Values) -> Iterator[str]:

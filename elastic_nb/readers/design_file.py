@@ -12,7 +12,7 @@ from elastic_nb.design.keys import KEYS
 from elastic_nb.errors import DesignError
 from elastic_nb.readers import values as v
 from elastic_nb.readers.documents import parse_yaml, read_document
-from elastic_nb.readers.files import File, is_file, read_file
+from elastic_nb.readers.files import FALLBACK_ENCODING, File, is_file, read_file
 
 
 def read_design(path: str | os.PathLike[str]) -> Design:
@@ -71,7 +71,13 @@ def _from_file(path: Any, changes: Mapping[str, Any]) -> Design:
     if keys.get("title") is None:
         keys["title"] = Path(file.name).stem.strip() or None
     with v.within(file.name):
-        return Design._from(keys, folder_of(path))
+        design = Design._from(keys, folder_of(path))
+    if file.encoding() == FALLBACK_ENCODING and not str(keys).isascii():
+        design._warn(
+            f"{file.name} is not UTF-8, so it was read as Windows-1252. "
+            "If its text is spelt wrongly, save it as UTF-8."
+        )
+    return design
 
 
 def folder_of(path: Any) -> Path:

@@ -1,42 +1,38 @@
 """Studies in any of their forms: a summary, patient rows, or a table of summaries."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from elastic_nb.errors import DesignError
 from elastic_nb.readers import limits
 from elastic_nb.readers import values as v
+from elastic_nb.readers.columns import code
 from elastic_nb.readers.files import is_file
-from elastic_nb.readers.patients import ROW_KEYS, read_patients
+from elastic_nb.readers.formats import is_frame
+from elastic_nb.readers.patients import Needs, read_patients
 from elastic_nb.readers.study_table import read_study_table
 from elastic_nb.readers.summaries import read_summary
-from elastic_nb.readers.tables import is_frame
-from elastic_nb.studies import Covariate, Study
+from elastic_nb.studies import Covariate, CovariateSummary, Study
 
-SUMMARY_FIELD = {"continuous": "mean", "binary": "events", "categorical": "counts"}
+_SUMMARY_FORMS = {
+    "continuous": ("mean", "{mean: …, sd: …}"),
+    "binary": ("events", "{events: …}"),
+    "categorical": ("counts", "{counts: {…}}"),
+}
 
 
-@dataclass(frozen=True)
-class Needs:
-    """What to keep of patient rows."""
-
-    endpoint: str
-    covariates: tuple[Covariate, ...] = ()
-    values: bool = False  # the outcomes themselves, for Kolmogorov–Smirnov
-
-    def cover(self, other: "Needs") -> bool:
-        """Whether studies that were read for these needs also meet the other's."""
-        mine, theirs = ({(c.name, c.kind) for c in needs.covariates} for needs in (self, other))
-        return mine >= theirs and self.values >= other.values
+def _gives(value: Any, *keys: str) -> bool:
+    return isinstance(value, Mapping) and any(value.get(key) is not None for key in keys)
 
 
 def read_study(value: Any, label: str, name: str, needs: Needs, folder: Path) -> Study:
+    """One study, called `name` unless it has its own."""
     if isinstance(value, Study):
         value = v.plain(value)
-    elif isinstance(value, Mapping) and any(value.get(key) is not None for key in ROW_KEYS):
-        value = read_patients(value, label, needs.endpoint, needs.covariates, needs.values, folder)
+    elif _gives(value, "file", "data", "outcome", "time"):
+        value = read_patients(value, label, needs, folder)
     return read_summary(value, label, needs.endpoint, name)
 
 
@@ -44,44 +40,62 @@ def read_history(value: Any, needs: Needs, folder: Path) -> tuple[Study, ...]:
     """The studies of the key `historical`, each with a name of its own."""
     if is_file(value) or is_frame(value):
         value = {"data" if is_frame(value) else "file": value}
-    if _is_study_table(value):
-        entries = read_study_table(value, needs.endpoint, needs.covariates, folder)
+    entries: Sequence[tuple[Any, str]]
+    if _gives(value, "file", "data") and not _gives(value, "outcome", "time", "event"):
+        entries = read_study_table(value, needs, folder)
     else:
-        entries = v.several(lambda *entry: entry, limits.STUDIES)(value, "historical")
-    studies = [
+        entries = v.several(lambda item, label: (item, label), limits.STUDIES)(value, "historical")
+    studies = tuple(
         read_study(entry, label, f"Study {index + 1}", needs, folder)
         for index, (entry, label) in enumerate(entries)
-    ]
+    )
     names = [study.name for study in studies]
     for name in names:
         if names.count(name) > 1:
             raise DesignError(
                 f"historical has {names.count(name)} studies named {v.shown(name)}. "
-                "Remove a repeat, or give each its own name."
+                "Remove a repeat, or give each its own name. "
+                "In a table with several arms to a study, select the controls with where."
             )
-    return tuple(studies)
+    return studies
 
 
-def _is_study_table(value: Any) -> bool:
-    """A table that names no column of outcomes holds studies, not patients."""
-    keys = set(value) if isinstance(value, Mapping) else set()
-    return bool(keys & {"file", "data"}) and not keys & {"outcome", "time", "event"}
-
-
-def with_covariates(study: Study, covariates: tuple[Covariate, ...], label: str) -> Study:
-    """The study with each covariate under the design's spelling of its name, or an error."""
-    summaries = dict(study.covariates)
-    spellings = {v.matching_form(name): name for name in summaries}
+def with_covariates(studies: Sequence[Study], covariates: Sequence[Covariate]) -> tuple[Study, ...]:
+    """The studies with every covariate under the design's name for it, and all with its levels."""
+    tables = [dict(study.covariates) for study in studies]
     for covariate in covariates:
-        name = covariate.name
-        summary = summaries.pop(spellings.get(v.matching_form(name), name), None)
-        if summary is None or getattr(summary, SUMMARY_FIELD[covariate.kind]) is None:
-            form = {"continuous": "mean: …, sd: …", "binary": "events: …"}.get(
-                covariate.kind, "counts: {…}"
-            )
-            raise DesignError(
-                f"{label} has no summary of the {covariate.kind} covariate {name}. "
-                f"Add covariates: {{{name}: {{{form}}}}} to it, or give its patient rows."
-            )
-        summaries[name] = summary
-    return replace(study, covariates=v.Frozen(summaries))
+        summaries = [_take(t, covariate, s.name) for t, s in zip(tables, studies, strict=True)]
+        if covariate.kind == "categorical":
+            summaries = _on_common_levels(summaries, covariate.name)
+        for table, summary in zip(tables, summaries, strict=True):
+            table[covariate.name] = summary
+    return tuple(replace(s, covariates=v.Frozen(t)) for s, t in zip(studies, tables, strict=True))
+
+
+def _take(table: dict[str, CovariateSummary], covariate: Covariate, study: str) -> CovariateSummary:
+    name = covariate.name
+    spelling = next((key for key in table if v.matching_form(key) == v.matching_form(name)), name)
+    summary = table.pop(spelling, None)
+    field, form = _SUMMARY_FORMS[covariate.kind]
+    if summary is None or getattr(summary, field) is None:
+        raise DesignError(
+            f"{study} has no summary of the {covariate.kind} covariate {name}. "
+            f"Add covariates: {{{name}: {form}}} to it, or give its patient rows."
+        )
+    return summary
+
+
+def _on_common_levels(summaries: Sequence[CovariateSummary], name: str) -> list[CovariateSummary]:
+    """Counts under the first spelling of each level, with zeros for levels that a study lacks."""
+    spellings: dict[str, str] = {}
+    tables = [
+        {spellings.setdefault(code(level), level): n for level, n in (s.counts or {}).items()}
+        for s in summaries
+    ]
+    limits.check_count(len(spellings), limits.LEVELS, f"The covariate {name}", "levels")
+    # In order of name, so that sorting the keys of a JSON file changes no simulation.
+    levels = sorted(spellings.values())
+    return [
+        CovariateSummary(counts=v.Frozen({level: table.get(level, 0) for level in levels}))
+        for table in tables
+    ]

@@ -9,6 +9,7 @@ import numpy as np
 from elastic_nb.errors import DesignError
 from elastic_nb.readers import life_tables, limits
 from elastic_nb.readers import values as v
+from elastic_nb.readers.columns import cell_value, code
 from elastic_nb.studies import (
     BinaryStudy,
     CovariateSummary,
@@ -160,14 +161,13 @@ def _counts(value: Any, label: str, n: int) -> Mapping[str, int]:
     limits.check_count(len(v.mapping(value, label)), limits.LEVELS, label, "levels")
     counts: dict[str, int] = {}
     for key, count in value.items():
-        level = v.text(str(key) if isinstance(key, bool) else key, f"A level of {label}")
-        if v.matching_form(level) in map(v.matching_form, counts):
+        level = cell_value(key, f"A level of {label}")
+        if code(level) in map(code, counts):
             raise DesignError(f"{label} gives the level {v.shown(level)} twice. Keep one.")
         counts[level] = _count(count, f"{label}.{level}")
     if sum(counts.values()) != n:
         raise DesignError(f"{label} sum to {sum(counts.values())}, but n is {n}. Count everyone.")
-    # In order of name, so that sorting the keys of a JSON file changes no simulation.
-    return v.Frozen(sorted(counts.items()))
+    return v.Frozen(counts)
 
 
 def _source(value: Any, label: str) -> Source:

@@ -11,7 +11,8 @@ from elastic_nb.readers import limits
 from elastic_nb.readers import values as v
 from elastic_nb.readers.design_file import folder_of, read_mapping
 from elastic_nb.readers.files import File, read_file
-from elastic_nb.readers.history import Needs, read_study, with_covariates
+from elastic_nb.readers.history import read_study, with_covariates
+from elastic_nb.readers.patients import Needs
 from elastic_nb.studies import NormalStudy, Study, SurvivalStudy
 
 _ROLES = ("control", "treatment")
@@ -30,12 +31,14 @@ def read_arm(
     arm: Any, design: Design, role: str, folder: str | os.PathLike[str] | None = None
 ) -> Study:
     """One arm, in the form of a study. Only the control arm is compared with history."""
-    needs = Needs(design.endpoint)
+    needs = Needs(design.endpoint, history=False)
     if role == "control":
-        needs = Needs(design.endpoint, design.covariates, design.congruence == "ks")
+        needs = replace(needs, covariates=design.covariates, values=design.congruence == "ks")
     study = read_study(arm, role, role.capitalize(), needs, Path(folder or ""))
     limits.check_count(study.n, limits.ARM, role, "patients")
-    study = _history_levels(with_covariates(study, needs.covariates, role), design)
+    *_, study = with_covariates([*design.historical, study], needs.covariates)
+    for covariate in needs.covariates:
+        _check_levels(study, design.historical[0], covariate.name)
     if isinstance(study, SurvivalStudy):
         study = timing.on_intervals(study, design.cuts, role)
     if isinstance(study, NormalStudy) and needs.values and study.values is None:
@@ -46,8 +49,15 @@ def read_arm(
     return study
 
 
-def _history_levels(study: Study, design: Design) -> Study:
-    return replace(study)
+def _check_levels(arm: Study, history: Study, name: str) -> None:
+    """Another coding of a covariate would pass for the sharpest of conflicts."""
+    observed = [level for level, n in (arm.covariates[name].counts or {}).items() if n]
+    known = history.covariates[name].counts or {}
+    if observed and not any(level in known for level in observed):
+        raise DesignError(
+            f"The covariate {name} has the levels {v.listed(observed)} in the control arm, "
+            f"but {v.listed(known)} in history. Code them alike."
+        )
 
 
 def arm_to_dict(study: Study) -> dict[str, Any]:

@@ -282,6 +282,8 @@ def matching_form(value: Any) -> str:
     """What names and codes are compared by: 1 is 1.0, and letter case and spaces do not count."""
     word = unicodedata.normalize("NFKC", str(_native(value))).casefold()
     word = "".join(word.translate(_INVISIBLE).split())
+    if re.fullmatch("[-+]?(0,[0-9]+|[0-9]+,([0-9]{1,2}|[0-9]{4,}))", word):  # 1,000 may be 1000
+        word = word.replace(",", ".")
     if len(word) < 16 and NUMBER.fullmatch(word):  # longer codes would lose digits as floats
         return f"{float(word) + 0.0:.15g}"
     return word

@@ -1,0 +1,199 @@
+"""A column of cells, read as numbers, events or levels."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from string import ascii_uppercase
+from typing import NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from elastic_nb.errors import DesignError
+from elastic_nb.readers import limits
+from elastic_nb.readers import values as v
+
+Mask = NDArray[np.bool_]
+
+_MISSING = frozenset(
+    {"", ".", "._", "NA", "N/A", "#N/A", "<NA>", "NAN", "NULL"}
+    | {f".{letter}" for letter in ascii_uppercase}  # SAS's special missing values
+)
+_EVENT_CODES = {"true": "1", "t": "1", "false": "0", "f": "0"}
+_CENSORING_FLAGS = ("cnsr", "censor", "censored")
+_SPACES = " '’\u00a0\u2009\u202f"
+_GROUPED = {
+    mark: re.compile(
+        rf"[-+]?[1-9][0-9]{{0,2}}([{other}{_SPACES}][0-9]{{3}})+({re.escape(mark)}[0-9]*)?"
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+def is_missing(cell: str) -> bool:
+    return len(cell) < 5 and cell.upper() in _MISSING
+
+
+def cell_value(value: object, label: str) -> str:
+    """A value to look for among cells."""
+    return v.shown(value) if v.shown(value) in ("true", "false") else v.text(value, label)
+
+
+def code(value: object) -> str:
+    """What a cell is compared by: its matching form, with TRUE, yes and Y all alike."""
+    form = v.matching_form(value)
+    return str(v.TRUTH[form]).lower() if form in v.TRUTH else form
+
+
+def _event_code(value: object) -> str:
+    form = code(value)
+    return _EVENT_CODES.get(form, form)
+
+
+def _to_number(cell: str, mark: str) -> float | None:
+    cell = cell.replace("−", "-")
+    if _GROUPED[mark].fullmatch(cell):
+        cell = re.sub(f"[^-+0-9{mark}]", "", cell)
+    elif mark == "," and "." in cell:
+        return None
+    cell = cell.replace(mark, ".")
+    return float(cell) if v.NUMBER.fullmatch(cell) else None
+
+
+def decimal_marks(cells: Iterable[str]) -> Iterable[str]:
+    """The mark of each number that can be read in only one way, as 0,5 can and 1,234 cannot."""
+    for cell in cells:
+        marks = [mark for mark in ".," if _to_number(cell, mark) is not None]
+        if len(marks) == 1:
+            yield marks[0]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    cells: np.ndarray  # text without surrounding spaces
+    rows: NDArray[np.int64]  # as the user's own program numbers them
+    file: str
+    seen: frozenset[str]  # some of its values, those of rows that were not selected too
+    decimal: str | None  # as the user gave it
+    usual_decimal: str | None  # as the rest of the table has it
+    typed: bool  # its numbers were stored as numbers, so a point in one is a decimal point
+
+    def __getitem__(self, keep: Mask) -> "Column":
+        return self if keep.all() else replace(self, cells=self.cells[keep], rows=self.rows[keep])
+
+    def __str__(self) -> str:
+        return f"column {v.printable(self.name)} of {self.file}"
+
+    def refuse(self, index: int | np.integer, remark: str) -> NoReturn:
+        label = f"{v.printable(self.name)} in row {self.rows[index]} of {self.file}"
+        v.refuse(label, self.cells[index], remark)
+
+    def missing(self) -> Mask:
+        return np.fromiter(map(is_missing, self.cells.tolist()), bool, len(self.cells))
+
+    def numbers(self, *, counts: bool = False) -> NDArray[np.float64]:
+        mark = self.decimal or self._decimal_mark(counts)
+        numbers = self._plain_numbers(mark)
+        if numbers is None:
+            numbers = np.array([_to_number(cell, mark) for cell in self.cells.tolist()], float)
+        if len(bad := np.flatnonzero(~(np.abs(numbers) <= limits.LARGEST))):
+            if _to_number(self.cells[bad[0]], "," if mark == "." else ".") is not None and (
+                np.isnan(numbers[bad[0]])
+            ):
+                self.refuse(bad[0], f"but the decimal mark is '{mark}'. Use one mark throughout.")
+            self.refuse(bad[0], "which is not a usable number. If it is missing, leave it empty.")
+        return numbers + 0.0
+
+    def _holds(self, character: str) -> Mask:
+        return np.strings.find(self.cells, character) >= 0
+
+    def _plain_numbers(self, mark: str) -> NDArray[np.float64] | None:
+        """The quick way, for a column without thousands separators or faults."""
+        if self._holds("_").any() or (mark == "," and self._holds(".").any()):
+            return None
+        try:
+            cells = self.cells if mark == "." else np.strings.replace(self.cells, ",", ".")
+            with np.errstate(over="ignore"):
+                return cells.astype(float)
+        except ValueError:
+            return None
+
+    def _decimal_mark(self, counts: bool) -> str:
+        commas, points = self._holds(","), self._holds(".")
+        if self.typed and points.any():
+            if commas.any():
+                self.refuse(commas.argmax(), "text among numbers. Store it as a number.")
+            return "."
+        marked = self.cells[commas | points]
+        if mark := next(iter(decimal_marks(marked)), None):
+            return mark
+        unsure = [
+            index
+            for index in np.flatnonzero(commas | points)[:100]
+            if _to_number(self.cells[index], ".") is not None
+        ]
+        if counts and any(re.search(",(?!000$)", self.cells[index]) for index in unsure):
+            return "."  # 1,234 patients cannot be 1.234
+        if self.usual_decimal == "." or not unsure:
+            return "."
+        if self.usual_decimal == "," and not points.any():
+            return ","
+        if self.usual_decimal is None and not commas.any():
+            return "."
+        self.refuse(unsure[0], "which may hold decimals or thousands. Set decimal to '.' or ','.")
+
+    def events(self, event_values: Sequence[str], notes: list[str]) -> Mask:
+        """Which rows have the event: those coded 1, TRUE or yes, unless `event_values` differ."""
+        codes = {cell: _event_code(cell) for cell in dict.fromkeys(self.cells.tolist())}
+        wanted = set(map(_event_code, event_values)) or {"1"}
+        if event_values:
+            self._check_event_values(codes, wanted, event_values, notes)
+        else:
+            self._check_zero_one(codes)
+        hits = {cell for cell, form in codes.items() if form in wanted}
+        return np.fromiter((cell in hits for cell in self.cells.tolist()), bool, len(self.cells))
+
+    def _check_zero_one(self, codes: dict[str, str]) -> None:
+        if v.matching_form(self.name) in _CENSORING_FLAGS:
+            raise DesignError(
+                f"The {self} looks like a censoring flag, which is 1 for censored and not for an "
+                "event. Say which value is an event: for CDISC's CNSR, event_value: 0."
+            )
+        remedy = "Say with event_value which one means an event."
+        if odd := [cell for cell, form in codes.items() if form not in ("0", "1")]:
+            found = v.listed(map(v.shown, sorted(codes)))
+            remark = f"not 0 or 1, TRUE or FALSE, or yes or no. The column holds {found}. {remedy}"
+            self.refuse(np.argmax(self.cells == odd[0]), remark)
+        if {_event_code(cell) for cell in self.seen if not is_missing(cell)} == {"1", "2"}:
+            raise DesignError(f"The {self} is coded 1 and 2. {remedy}")
+
+    def _check_event_values(
+        self, codes: dict[str, str], wanted: set[str], given: Sequence[str], notes: list[str]
+    ) -> None:
+        others = {form: cell for cell, form in codes.items() if form not in wanted}
+        found = v.listed(map(v.shown, sorted(others.values())))
+        present = {*codes.values(), *(_event_code(c) for c in self.seen if not is_missing(c))}
+        censoring = v.matching_form(self.name) == "cnsr"
+        if not wanted & present and len(present) > 1:
+            raise DesignError(f"event_value is {v.listed(given, 'or')}, but {self} holds {found}.")
+        if absent := [value for value in given if _event_code(value) not in present]:
+            notes.append(f"No row in {self} has the event_value {v.listed(absent, 'or')}.")
+        if censoring and "0" not in wanted:
+            notes.append(f"In CDISC data an event has CNSR 0, but {self} is read the other way.")
+        if len(others) > 1 and not censoring:  # CNSR numbers the reasons for censoring
+            notes.append(f"In {self}, {found} all count as no event.")
+
+    def levels(self) -> dict[str, int]:
+        """The count of each level, under the first of its spellings."""
+        spellings: dict[str, str] = {}
+        counts: Counter[str] = Counter()
+        for cell, count in Counter(self.cells.tolist()).items():
+            counts[spellings.setdefault(code(cell), cell)] += count
+            if len(counts) > limits.LEVELS:
+                raise DesignError(
+                    f"The {self} has more levels than the limit of {limits.LEVELS}. "
+                    "Is it continuous?"
+                )
+        return dict(counts)

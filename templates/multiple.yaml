@@ -1,0 +1,38 @@
+# A trial that borrows several historical control arms. Any endpoint can; this one is binary.
+# Put in your own numbers, then run:  elastic-nb report multiple.yaml --out reports
+
+title: ASAS20 response at week 6 in ankylosing spondylitis
+endpoint: binary
+
+# Responders on placebo in eight trials, collected by Baeten et al. 2013 (Lancet 382:1705).
+# A table with the columns study, n and events works too:  historical: studies.xlsx
+historical:
+  - {name: Study 1, n: 107, events: 23}
+  - {name: Study 2, n: 44, events: 12}
+  - {name: Study 3, n: 51, events: 19}
+  - {name: Study 4, n: 39, events: 9}
+  - {name: Study 5, n: 139, events: 39}
+  - {name: Study 6, n: 20, events: 6}
+  - {name: Study 7, n: 78, events: 9}
+  - {name: Study 8, n: 35, events: 10}
+
+# With elastic_map, a random-effects meta-analysis turns the studies into one prior (the MAP),
+# which the new controls can switch off. With elastic, each study is judged on its own.
+prior: elastic_map
+
+n_control: 20
+n_treatment: 40
+effect: 0.3   # treatment rate minus control rate
+delta: 0.35   # borrowing must stop if the new control rate is this far from history's
+alpha: 0.05   # one-sided type I error, if the control rate is as planned
+
+# Optional keys. Remove the "# " before one to use it.
+# subtitle: Protocol 001, version 1.0
+# control: 0.25               # the planned control rate; by default, the MAP's median
+# map_tau_scale: 0.5          # scale of the half-normal prior on the between-study SD of the logit
+# type1_cap: 0.1              # the most that type I error may reach when controls drift...
+# control_range: [0.1, 0.6]   # ...over these true control rates
+# compare: [none, {prior: map, robust_weight: 0.5}]  # priors to set beside the elastic one
+# sponsor:                    # your own text for the report
+#   sources: Say how the studies were found, and which were excluded.
+#   comparability: Say how their patients and care compare with the new trial's.

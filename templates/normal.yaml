@@ -1,0 +1,30 @@
+# A trial with a continuous endpoint that borrows one historical control arm.
+# Put in your own numbers, then run:  elastic-nb report normal.yaml --out reports
+
+title: Physical well-being 18 months into adjuvant chemotherapy
+endpoint: normal
+
+# Well-being on a scale of 0 to 100 in IBCSG Trial VI (International Breast Cancer Study Group
+# 1996, J Clin Oncol 14:1885): the younger patients without reintroduced chemotherapy, whose data
+# are in the R package hdbayes. A standard error, se, may stand for sd.
+# Patient rows work too:  - {file: trial.csv, where: {arm: control}, outcome: score}
+historical:
+  - {name: IBCSG VI, n: 53, mean: 83.509, sd: 16.853}
+
+n_control: 40
+n_treatment: 80
+effect: 8      # treatment mean minus control mean; negative if lower is better
+delta: 14      # borrowing must stop if the new control mean is this far from history's
+alpha: 0.025   # one-sided type I error, if the control mean is as planned
+
+# Optional keys. Remove the "# " before one to use it.
+# subtitle: Protocol 001, version 1.0
+# control: 82                   # the planned control mean; by default, history's
+# sd: 18                        # the planned standard deviation; by default, history's
+# type1_cap: 0.1                # the most that type I error may reach when controls drift...
+# control_range: [70, 97]       # ...over these true control means
+# borrow_variance: true         # borrow the variance as well as the mean
+# compare: [none, pooled, map]  # priors to set beside the elastic one
+# sponsor:                      # your own text for the report
+#   why_borrow: Say why fewer concurrent controls are justified.
+#   delta_rationale: Say why a drift of delta is clinically important.
