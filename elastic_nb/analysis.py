@@ -1,0 +1,147 @@
+"""The locked design applied to the finished trial, which is a table of one row."""
+
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from elastic_nb.document import Document, software
+from elastic_nb.elastic import Rule, borrowed
+from elastic_nb.errors import DesignError
+from elastic_nb.model import Model
+from elastic_nb.readers.trial import read_arm
+from elastic_nb.result import Result
+from elastic_nb.studies import Study
+from elastic_nb.summaries import analysis_summary
+
+_SHARES = np.union1d(np.arange(21) / 20, [0.001, 0.002, 0.005, 0.01, 0.02, 0.03])
+
+
+class Analysis(Document):
+    """What `analyze` returns. Every field of its JSON is an attribute; `sensitivity` is a table."""
+
+    _TABLES: ClassVar = {"sensitivity": ("g", "probability")}
+
+    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+        return analysis_summary(self._fields, self._fields["design"])
+
+
+def analyze(
+    result: Result, control: Any, treatment: Any, expect_hash: str | None = None
+) -> Analysis:
+    """Apply a locked design to the observed arms. Nothing is calibrated or fitted again.
+
+    Each arm has the form of a historical study: a summary, or patient rows. `expect_hash` is the
+    SHA-256 printed in the protocol; any other design is then refused.
+    """
+    if not isinstance(result, Result):
+        raise DesignError(
+            f"The locked design is a {type(result).__name__}, but must be a Result. "
+            "Open the saved one with read_result(path)."
+        )
+    if expect_hash is not None and "".join(str(expect_hash).split()).lower() != result.sha256:
+        raise DesignError(
+            f"This design's hash is {result.sha256}, not the expected {expect_hash}. "
+            "It is not the design that was planned."
+        )
+    trial = ObservedTrial.locked(result, control, treatment)
+    cutoff, (lower, upper) = trial.rule.cutoff, trial.interval(0.95)
+    level, design = round(2 * cutoff - 1, 12), result._fields["design"]
+    matching = None
+    if 0 < level < 1:
+        matching = dict(zip(("lower", "upper"), trial.interval(level), strict=True), level=level)
+    return Analysis(
+        {
+            "software": dict(software()),
+            "sha256": result.sha256,
+            "design": {
+                key: design[key] for key in ("title", "endpoint", "margin") if key in design
+            },
+            "n_control": trial.control.n,
+            "n_treatment": trial.treatment.n,
+            "congruence": trial.congruence[:, 0].tolist(),
+            "g": trial.g[:, 0].tolist(),
+            "pess": trial.pess,
+            "probability": trial.probability,
+            "cutoff": cutoff,
+            "success": trial.probability > cutoff,
+            "estimate": trial.estimate,
+            "lower": lower,
+            "upper": upper,
+            "decision_interval": matching,
+            "sensitivity": [{"g": g, "probability": p} for g, p in trial.sensitivity.items()],
+            "tipping_point": trial.tipping_point(),
+            "warnings": _cautions(result, trial),
+        }
+    )
+
+
+class ObservedTrial:
+    def __init__(self, model: Model, rule: Rule, control: Study, treatment: Study) -> None:
+        self.model, self.rule, self.studies = model, rule, (control, treatment)
+        self.control, self.treatment = model.observe(control, treatment)
+        self.congruence = model.congruence(self.control)
+        self.g = borrowed(rule.functions, self.congruence)
+        self.posterior = model.posterior(self.g, self.control, self.treatment)
+
+    @classmethod
+    def locked(cls, result: Result, control: Any, treatment: Any) -> "ObservedTrial":
+        arms = {"control": control, "treatment": treatment}
+        studies = (read_arm(arm, result.design, role) for role, arm in arms.items())
+        return cls(result._evaluation.model, result._evaluation.rule, *studies)
+
+    @cached_property
+    def probability(self) -> float:
+        return self.model.probability(self.posterior).item()
+
+    @property
+    def pess(self) -> float:
+        return self.model.prior.pess(self.g, self.control).item()
+
+    @property
+    def estimate(self) -> float:
+        return self.model.endpoint.from_scale(self.posterior.mean()).item()
+
+    def interval(self, level: float) -> tuple[float, float]:
+        ends = (self.posterior.quantile((1 + side * level) / 2) for side in (-1, 1))
+        lower, upper = (self.model.endpoint.from_scale(end).item() for end in ends)
+        return lower, upper
+
+    def probability_at(self, g: float) -> float:
+        """P with every g set to this value."""
+        posterior = self.model.posterior(np.full_like(self.g, g), self.control, self.treatment)
+        return self.model.probability(posterior).item()
+
+    @cached_property
+    def sensitivity(self) -> dict[float, float]:
+        return {g: self.probability_at(g) for g in _SHARES.tolist()} if self.g.size else {}
+
+    def tipping_point(self) -> float | None:
+        """The g at which P crosses the cutoff; of several, the nearest to the trial's own."""
+        from scipy.optimize import brentq  # slow to import
+
+        def excess(g: float) -> float:
+            return self.probability_at(g) - self.rule.cutoff
+
+        passes = np.array(list(self.sensitivity.values())) > self.rule.cutoff
+        changes = np.flatnonzero(passes[1:] != passes[:-1])
+        crossings = [float(brentq(excess, *_SHARES[index : index + 2])) for index in changes]
+        return min(crossings, key=lambda g: abs(g - self.g.mean()), default=None)
+
+
+def _cautions(result: Result, trial: ObservedTrial) -> list[str]:
+    design, found = result.design, []
+    for study in trial.studies:
+        found += study.source.notes if study.source else ()
+    found += trial.model.endpoint.analysis_cautions(*trial.studies)
+    planned, seen = (design.n_control, design.n_treatment), (trial.control.n, trial.treatment.n)
+    if any(abs(n - plan) > 0.1 * plan for n, plan in zip(seen, planned, strict=True)):
+        found.append(
+            f"The arms hold {seen[0]} control and {seen[1]} treated patients, against "
+            f"{planned[0]} and {planned[1]} planned. The locked rule is applied as it stands, but "
+            "its type I error and power were computed for the planned sizes."
+        )
+    then, now = result.software.get("elastic-nb"), software()["elastic-nb"]
+    if then != now:
+        found.append(f"The design was locked with elastic-nb {then}; this analysis ran with {now}.")
+    return list(dict.fromkeys(found))

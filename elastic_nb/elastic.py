@@ -1,0 +1,77 @@
+"""Elastic functions, which turn a congruence statistic T into the share g that is borrowed."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from elastic_nb.numerics import Array, significant
+
+_DIGITS = 10  # of a and b. The rounded values are the ones that run, so printing loses nothing
+
+
+@dataclass(frozen=True)
+class ElasticFunction:
+    """`function` is "logistic", "step" with threshold t0, or "none" where g is always 0."""
+
+    function: str
+    q0: float | None = None
+    q1: float | None = None
+    t0: float | None = None
+    t1: float | None = None
+    a: float | None = None
+    b: float | None = None
+    shape: float = 1.0
+
+    @classmethod
+    def logistic(
+        cls, q: tuple[float, float], t: tuple[float, float], c: tuple[float, float], shape: float
+    ) -> "ElasticFunction":
+        """The function with g(t0) = c1 and g(t1) = c2."""
+        x0, x1 = _bent_log(np.array(t), shape)
+        y0, y1 = (math.log((1 - each) / each) for each in c)
+        b = (y1 - y0) / (x1 - x0)
+        a, b = significant(y0 - b * x0, _DIGITS), significant(b, _DIGITS)
+        return cls("logistic", *q, *t, a, b, shape)
+
+    @classmethod
+    def step(cls, q0: float, t0: float) -> "ElasticFunction":
+        steps = math.ceil(round(t0 * 1e4, 6))
+        return cls("step", q0, t0=(steps if steps / 1e4 >= t0 else steps + 1) / 1e4)
+
+    def __call__(self, statistic: Array) -> Array:
+        if self.a is not None and self.b is not None:
+            logit = self.a + self.b * _bent_log(statistic, self.shape)
+            return np.where(statistic > 0, 1 / (1 + np.exp(np.clip(logit, -100, 100))), 1.0)
+        if self.t0 is not None:
+            return (statistic <= self.t0).astype(float)
+        return np.zeros(np.shape(statistic))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "shape"}
+
+
+def _bent_log(statistic: Array, shape: float) -> Array:
+    """sign(log T) |log T|^c: a plain power of a negative logarithm is not monotone."""
+    log = np.log(np.maximum(statistic, 1e-300))
+    return log if shape == 1 else np.sign(log) * np.abs(log) ** shape
+
+
+Functions = tuple[ElasticFunction, ...]
+
+
+def borrowed(functions: Functions, statistics: Array) -> Array:
+    """g, shaped like the statistics: (measures, trials)."""
+    g = np.empty(statistics.shape)
+    for index, function in enumerate(functions):
+        g[index] = function(statistics[index])
+    return g
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A trial succeeds if its posterior probability of benefit is above the cutoff."""
+
+    functions: Functions  # one for each congruence measure of the prior
+    cutoff: float

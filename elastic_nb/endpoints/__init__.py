@@ -1,0 +1,15 @@
+"""Endpoints: each simulates arms, tests them against history, and computes posteriors."""
+
+from elastic_nb.design import Design
+from elastic_nb.endpoints.base import Endpoint
+from elastic_nb.endpoints.binary import Binary
+from elastic_nb.endpoints.normal import Normal
+from elastic_nb.endpoints.normal.joint import JointNormal
+from elastic_nb.endpoints.survival import Survival
+
+_ENDPOINTS: dict[str, type[Endpoint]] = {"binary": Binary, "normal": Normal, "survival": Survival}
+
+
+def endpoint_of(design: Design) -> Endpoint:
+    joint = design.borrow_variance and design.prior.startswith("elastic")
+    return JointNormal(design) if joint else _ENDPOINTS[design.endpoint](design)

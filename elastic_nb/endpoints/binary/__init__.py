@@ -1,0 +1,133 @@
+"""The binary endpoint: a count of events in each arm, with beta priors."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+from scipy import special
+
+from elastic_nb.endpoints import two_sample
+from elastic_nb.endpoints.arms import Arms, Measure, Population, Role
+from elastic_nb.endpoints.base import Hyperpriors, Outcome
+from elastic_nb.endpoints.binary.posterior import BinaryPosterior, ControlRate
+from elastic_nb.endpoints.families import Beta
+from elastic_nb.endpoints.likelihoods import Binomial, Likelihood
+from elastic_nb.endpoints.mixture import Mixture
+from elastic_nb.numerics import Array
+from elastic_nb.numerics.points import Points
+from elastic_nb.studies import BinaryStudy
+
+
+def log_choose(n: int) -> Array:
+    """log (n choose x) for every x."""
+    events = np.arange(n + 1)
+    return -np.log(n + 1) - special.betaln(events + 1, n - events + 1)
+
+
+class Binary(Outcome[BinaryStudy]):
+    quantity = "rate"
+    family = Beta()
+    hyperpriors = Hyperpriors(tau_scale=1.0, mean=0.0, mean_sd=2.0)
+
+    def possible(self, value: float) -> bool:
+        return 1e-12 < value < 1 - 1e-12  # 0.3 − 0.1 − 0.2 is 0, whatever the last bits say
+
+    def estimate(self, study: BinaryStudy) -> float:
+        if study.events in (0, study.n):
+            return (study.events + 0.5) / (study.n + 1)
+        return study.events / study.n
+
+    def standard_error(self, value: float) -> float:
+        return float(np.sqrt(value * (1 - value) / self.design.n_control))
+
+    def _drifted_values(self, centre: float, step: float) -> list[float]:
+        # Drift towards the better outcome raises the type I error, so it is never left out.
+        better = self.moved(centre, self.direction * min(step, self._room(centre)))
+        worse = self.moved(centre, -self.direction * step)
+        return sorted([better, worse]) if self.possible(worse) else [better]
+
+    def _room(self, centre: float) -> float:
+        return 0.8 * (1 - centre if self.direction > 0 else centre)
+
+    def default_range(self, centre: float, control: float) -> tuple[float, float]:
+        low, high = np.clip(super().default_range(centre, control), 0.01, 0.99).tolist()
+        return min(low, centre, control), max(high, centre, control)
+
+    def cautions(self, centre: float) -> list[str]:
+        if self.design.delta <= self._room(centre):
+            return []
+        stop, edge = centre + self.direction * self._room(centre), int(self.direction > 0)
+        return [
+            f"A drift of delta ({self.design.delta:g}) from the historical rate ({centre:.3g}) "
+            f"towards the better outcome would come too near {edge}, or pass it. Calibration "
+            f"stops that drift at {stop:.3g}, a fifth of the historical rate's distance from "
+            f"{edge}."
+        ]
+
+    def signature(self, role: Role) -> Hashable:
+        return "binary", self.direction
+
+    def draw(self, points: Points, role: Role, population: Population) -> Arms:
+        n, rate = self.size(role), population.value
+        if self.direction > 0:
+            return Arms(n, {"events": points.binomial(role, n, rate)})
+        return Arms(n, {"events": n - points.binomial(role, n, 1 - rate)})  # the mirror image
+
+    def observe(self, arm: BinaryStudy, role: Role) -> Arms:
+        return Arms(arm.n, {"events": np.array([arm.events])})
+
+    def data(self, arms: Arms) -> dict[str, Array]:
+        return {"events": arms["events"]}
+
+    def measures(self, index: int) -> list[Measure]:
+        study = self.studies[index]
+        reference = np.array([[study.events], [study.n - study.events]])
+        congruent = Population(self.estimate(study), study=index)
+        return [
+            Measure(
+                study.name,
+                "outcome",
+                "chi-square",
+                lambda arms: two_sample.chi_square(
+                    np.array([arms["events"], arms.n - arms["events"]]), reference
+                ),
+                lambda statistic, _: two_sample.chi_square_p(statistic),
+                congruent,
+                self.drifts(congruent, self.design.delta),
+            )
+        ]
+
+    def predictive_tail(self, weight: Array, parameters: Array, control: Arms) -> Array:
+        (a, b), n, x = parameters, control.n, np.arange(control.n + 1)
+        logs = log_choose(n) + special.betaln(a + x, b + n - x) - special.betaln(a, b)
+        mass = (weight * np.exp(logs)).sum(0)
+        tail = np.minimum(mass.cumsum(), mass[::-1].cumsum()[::-1]) - mass / 2
+        return tail[control["events"]]
+
+    def merged(self, studies: Sequence[BinaryStudy]) -> BinaryStudy:
+        n, events = sum(each.n for each in studies), sum(each.events for each in studies)
+        return BinaryStudy(name="All studies", n=n, events=events)
+
+    @property
+    def initial(self) -> Array:
+        return np.array(self.design.initial_prior, float)[:, None]
+
+    def evidence(self, study: BinaryStudy) -> Array:
+        return np.array([[study.events], [study.n - study.events]], float)
+
+    def likelihoods(self, study: BinaryStudy) -> list[Likelihood]:
+        return [Binomial(study.events, study.n, self.design.initial_prior)]
+
+    def log_normaliser(self, parameters: Array) -> Array:
+        return special.betaln(*parameters[:, 0])
+
+    def vague(self, map_mean: float) -> tuple[float, float]:
+        return 1.0, 1.0
+
+    def control_rate(self, prior: Mixture, control: Arms) -> ControlRate:
+        return ControlRate(self.design.initial_prior, prior, control)
+
+    def posterior(self, prior: Mixture, control: Arms, treatment: Arms) -> BinaryPosterior:
+        return BinaryPosterior(self.control_rate(prior, control), treatment)
+
+    def component_weights(self, prior: Mixture, control: Arms) -> Array:
+        return self.control_rate(prior, control).component_weights()

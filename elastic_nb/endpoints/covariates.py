@@ -1,0 +1,133 @@
+"""Baseline covariates in the congruence measure, by Fisher's method."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+from scipy import special
+
+from elastic_nb.design import Design
+from elastic_nb.endpoints import two_sample
+from elastic_nb.endpoints.arms import Arms, Column, Measure, Population
+from elastic_nb.numerics import Array, log_sum
+from elastic_nb.numerics.points import Points
+from elastic_nb.studies import CovariateSummary, Study
+
+ARM_DIMENSIONS = 4  # of the points; each covariate takes two more
+SMALLEST_P = 1e-300
+
+
+class Covariates:
+    def __init__(self, design: Design) -> None:
+        used = design.prior.startswith("elastic")
+        self.variables = [each for each in design.covariates if used and each.weight > 0]
+        self.dimensions = ARM_DIMENSIONS + 2 * len(self.variables)
+        self._studies = design.historical
+        self._outcome_weight = design.outcome_weight
+
+    def __bool__(self) -> bool:
+        return bool(self.variables)
+
+    def added_to(self, measure: Measure) -> Measure:
+        """The measure that combines this one's p-value with those of the covariates."""
+        p_value = measure.p_value
+        if not self or p_value is None:
+            return measure
+        study = self._study(measure.congruent.study)
+        weights = np.array([self._outcome_weight, *(each.weight for each in self.variables)])
+        count = int((weights > 0).sum())
+
+        def statistic(arms: Arms) -> Array:
+            p = [p_value(measure.statistic(arms), arms.n)]
+            p += [_p_value(each.name, arms, study) for each in self.variables]
+            x = weights * count / weights.sum() @ -np.log(np.clip(p, SMALLEST_P, 1))
+            k = np.arange(count)[:, None]  # the chi-square tail, in a form that cannot underflow
+            terms = k * np.log(np.maximum(x, SMALLEST_P)) - special.gammaln(k + 1)
+            return np.maximum(x - log_sum(terms), 0)
+
+        return replace(measure, test=f"Fisher ({measure.test})", statistic=statistic, p_value=None)
+
+    def draw(self, points: Points, n: int, population: Population) -> dict[Column, Array]:
+        columns: dict[Column, Array] = {}
+        for index, variable in enumerate(self.variables):
+            study = self._study(population.study)
+            summary = study.covariates[variable.name]
+            dimension = ARM_DIMENSIONS + 2 * index
+            shift = variable.delta * population.covariate_drift
+            if summary.mean is not None:
+                sd, df = cast(float, summary.sd), max(n - 1, 1)
+                drawn = {
+                    "mean": summary.mean + shift + sd / np.sqrt(n) * points.normal(dimension),
+                    "sd": sd * np.sqrt(points.gamma(dimension + 1, df / 2) * 2 / df),
+                }
+            else:
+                drawn = _draw_counts(points, dimension, n, summary, study.n, shift)
+            columns |= {(variable.name, label): column for label, column in drawn.items()}
+        return columns
+
+    def observe(self, arm: Study) -> dict[Column, Array]:
+        columns: dict[Column, Array] = {}
+        for variable in self.variables:
+            summary = arm.covariates[variable.name]
+            moments = {"mean": summary.mean, "sd": summary.sd}
+            values = _counts(summary, arm.n) if summary.mean is None else moments
+            columns |= {(variable.name, key): np.array([value]) for key, value in values.items()}
+        return columns
+
+    def _study(self, index: int | None) -> Study:
+        return self._pooled if index is None else self._studies[index]
+
+    @cached_property
+    def _pooled(self) -> Study:
+        sizes = [study.n for study in self._studies]
+        summaries = {
+            each.name: _merged([study.covariates[each.name] for study in self._studies], sizes)
+            for each in self.variables
+        }
+        return Study(name="pooled", n=sum(sizes), covariates=summaries)
+
+
+def _counts(summary: CovariateSummary, n: int) -> dict[str, int]:
+    if summary.events is not None:
+        return {"events": summary.events, "non_events": n - summary.events}
+    return dict(sorted((summary.counts or {}).items()))
+
+
+def _merged(summaries: list[CovariateSummary], sizes: list[int]) -> CovariateSummary:
+    if summaries[0].mean is not None:
+        means, sds = [each.mean or 0.0 for each in summaries], [each.sd or 0 for each in summaries]
+        return CovariateSummary(*two_sample.combined(sizes, means, sds))
+    if summaries[0].events is not None:
+        return CovariateSummary(events=sum(each.events or 0 for each in summaries))
+    return CovariateSummary(counts=sum((Counter(each.counts) for each in summaries), Counter()))
+
+
+def _draw_counts(
+    points: Points, dimension: int, n: int, summary: CovariateSummary, size: int, shift: float
+) -> dict[str, Array]:
+    """The shift moves probability into the event or the commonest level, from the rest evenly."""
+    counts = _counts(summary, size)
+    moved = "events" if summary.events is not None else max(counts, key=counts.__getitem__)
+    rate = float(np.clip(counts.pop(moved) / size + shift, 0.01, 0.99))
+    first = points.binomial(dimension, n, rate)
+    counts = counts or {f"not {moved}": 0}
+    rest = np.array(list(counts.values())) + 1e-12
+    others = points.generator(dimension).multinomial(n - first, rest / rest.sum())
+    return {moved: first, **dict(zip(counts, others.T.astype(np.int16), strict=True))}
+
+
+def _p_value(name: str, arms: Arms, study: Study) -> Array:
+    summary = study.covariates[name]
+    if summary.mean is not None:
+        gap, variance = arms[name, "mean"] - summary.mean, arms[name, "sd"] ** 2
+        t = two_sample.pooled_t(gap, arms.n, variance, study.n, cast(float, summary.sd) ** 2)
+        return two_sample.t_p(t, arms.n + study.n - 2)
+    history = _counts(summary, study.n)
+    seen = {key[1] for key in arms.columns if isinstance(key, tuple) and key[0] == name}
+    levels, none = sorted(seen | set(history)), np.zeros(len(arms), int)
+    counts = np.array([arms.columns.get((name, level), none) for level in levels], int)
+    reference = np.array([[history.get(level, 0)] for level in levels])
+    df = np.maximum((counts + reference > 0).sum(0) - 1, 1)
+    return two_sample.chi_square_p(two_sample.chi_square(counts, reference), df)

@@ -1,0 +1,90 @@
+"""The posterior of the log hazard ratio when the control hazards' priors are not conjugate."""
+
+from functools import cached_property
+
+import numpy as np
+
+from elastic_nb.endpoints.arms import Arms
+from elastic_nb.endpoints.mixture import Factor, Mixture
+from elastic_nb.endpoints.survival.posterior import PRIOR_VARIANCE, SurvivalPosterior
+from elastic_nb.numerics import Array, log_sum, shares
+
+_CELLS = 2**18  # of the integrand that are held at once
+
+
+class SmoothedPosterior(SurvivalPosterior):
+    """Each log hazard is integrated out numerically; the conjugate likeness places the nodes."""
+
+    order = 12
+
+    def __init__(
+        self, prior: Mixture, control: Arms, treatment: Arms, initial: tuple[float, float]
+    ) -> None:
+        super().__init__(prior, control, treatment)
+        assert prior.factor is not None
+        self._factor: Factor = prior.factor
+        self._initial = initial
+
+    @cached_property
+    def _edges(self) -> Array:
+        """One set for all components, so that they share the inner integrands."""
+        likeness = SurvivalPosterior(self.prior, self.control, self.treatment)
+        low, _, high = likeness._edges
+        sketch = likeness.sketch()
+        counts = np.True_ if sketch.weight is None else sketch.weight > 1e-7
+        low, high = np.where(counts, low, np.inf).min(0), np.where(counts, high, -np.inf).max(0)
+        mean, sd = sketch.moments()
+        inner = np.clip([mean - 1.5 * sd, mean + 1.5 * sd], low, high)
+        return np.array([low - sd / 2, *inner, high + sd / 2])[:, None]
+
+    def control_weights(self) -> Array:
+        return shares(self._log_density(np.zeros((1, 1, len(self.control))))[0])
+
+    def _log_density(self, beta: Array) -> Array:
+        logs = beta * (self._events - beta / (2 * PRIOR_VARIANCE))
+        shapes = self._initial[0] + self.control["events"] + self.treatment["events"]
+        for part, shape in enumerate(shapes):
+            rate = self._initial[1] + self.control["exposure"][part]
+            rate = rate + self.treatment["exposure"][part] * np.exp(beta[:, 0])
+            logs = logs + self._log_integral(part, shape, rate)
+        return logs
+
+    def _log_integral(self, part: int, shape: Array, rate: Array) -> Array:
+        """log ∫ exp(shape·u − rate·e^u) × factor du, as (nodes of β, components, trials)."""
+        lent_shape, lent_rate = (each[part] for each in self.prior.parameters)
+        centres = np.log(shape / rate), np.log(lent_shape / lent_rate)[lent_shape > 1]
+        u, log_weight = _log_hazard_nodes(
+            np.concatenate([each.ravel() for each in centres]), shape, lent_shape.max()
+        )
+        factor = self._factor.log(part, u) + log_weight
+        basis = np.array([u, -np.exp(u), -np.ones_like(u)])
+        peak = shape * (centres[0] - 1)
+        terms = np.stack(np.broadcast_arrays(shape, rate, peak), axis=-1)
+        top = factor.max(-1)
+        shared = np.exp(np.maximum(factor[:, 0] - top[:, :1], -300)).T
+
+        result = np.empty((len(rate), len(factor), len(shape)))
+        step = max(1, _CELLS // (len(rate) * len(u)))
+        for start in range(0, len(shape), step):
+            run = slice(start, start + step)
+            logs = terms[:, run] @ basis
+            if len(factor) == 1:
+                own = factor[0, run] if factor.shape[1] > 1 else factor[0]
+                result[:, 0, run] = log_sum(logs + own, axis=-1)
+            else:  # one exponential serves all components
+                kernel = np.exp(np.maximum(logs, -300, out=logs), out=logs)
+                result[..., run] = np.log(kernel @ shared).swapaxes(1, 2) + top
+        return result + peak[:, None]
+
+
+def _log_hazard_nodes(centres: Array, shape: Array, lent: float) -> tuple[Array, Array]:
+    """A trapezoid rule for all these trials, rounded so that later ones can use it again."""
+    step = 2 ** (np.floor(2 * np.log2(1 / np.sqrt(shape.max() + lent + 2.5))) / 2)
+    fewest = shape.min()
+    low = np.floor(2 * (centres.min() - 2 / np.sqrt(fewest + 1))) / 2
+    high = np.ceil(2 * (centres.max() + np.log1p((20 + 6 * np.sqrt(fewest)) / (fewest + 1)))) / 2
+    # Below `low` the nodes spread out exponentially: with no events, the tail is very long.
+    bend = 3 * step
+    t = np.arange(low - bend * np.ceil(np.log(24 / (min(fewest, 1) * bend))), high + step, step)
+    stretch = np.exp((low - t) / bend)
+    return t - bend * stretch, np.log(step * (1 + stretch))

@@ -1,0 +1,61 @@
+"""Seeded point sets. A shorter set is the start of a longer one with the same seed."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from elastic_nb.numerics import Array
+from elastic_nb.numerics.cache import remembered
+
+_SCORES = np.linspace(-6.5, 6.5, 2049)
+_PATIENTS_AT_ONCE = 2**16  # few enough for the processor's cache
+
+
+@dataclass(frozen=True)
+class Points:
+    """Scrambled Sobol points, and ordinary random numbers for what they do not cover."""
+
+    seed: tuple[int, ...]
+    size: int
+    dimensions: int
+
+    def uniform(self, dimension: int) -> Array:
+        return remembered((self, "uniform"), self._sobol)[dimension]
+
+    def normal(self, dimension: int) -> Array:
+        return remembered((self, dimension), lambda: special.ndtri(self.uniform(dimension)))
+
+    def gamma(self, dimension: int, shape: float) -> Array:
+        return remembered(
+            (self, dimension, shape),
+            lambda: np.exp(np.interp(self.normal(dimension), _SCORES, _log_gamma_quantiles(shape))),
+        )
+
+    def binomial(self, dimension: int, n: int, rate: float) -> Array:
+        cumulative = special.bdtr(np.arange(n), n, rate)
+        return np.searchsorted(cumulative, self.uniform(dimension))
+
+    def generator(self, *purpose: int) -> np.random.Generator:
+        return np.random.default_rng([*self.seed, len(purpose), *purpose])
+
+    def runs(self, patients: int) -> Iterator[slice]:
+        """Runs of trials that are small enough to simulate patient by patient."""
+        step = max(1, _PATIENTS_AT_ONCE // patients)
+        for start in range(0, self.size, step):
+            yield slice(start, min(start + step, self.size))
+
+    def _sobol(self) -> Array:
+        from scipy.stats import qmc  # slow to import, and exact designs never need it
+
+        engine = qmc.Sobol(self.dimensions, bits=30, rng=self.generator())
+        points = engine.random_base2((self.size - 1).bit_length())[: self.size]
+        return np.ascontiguousarray(points.T) + 2.0**-31  # never exactly 0
+
+
+@lru_cache(maxsize=64)
+def _log_gamma_quantiles(shape: float) -> Array:
+    """At `_SCORES`; inverting the gamma function for every trial would dominate the run."""
+    return np.log(special.gammaincinv(shape, special.ndtr(_SCORES)))
