@@ -170,11 +170,18 @@ def _add_running_heads(written: Any, document: Document) -> None:
         line.style = written.styles[style]
         return line
 
-    head = new_line(page.header, "Running Head")
-    head.paragraph_format.tab_stops.add_tab_stop(width, WD_TAB_ALIGNMENT.RIGHT)
-    head.add_run(f"{document.running_title}\t{document.running_subtitle}")
-    if not any("PAGE" in part._element.xml for part in (page.header, page.footer)):
-        foot = new_line(page.footer, "Running Foot")
-        for words, field in (("Page ", "PAGE"), (" of ", "NUMPAGES")):
-            foot.add_run(words)
-            foot._p.append(parse_xml(_field(field, "1")))
+    kinds = [(page.header, page.footer)]
+    if page.different_first_page_header_footer:
+        kinds.append((page.first_page_header, page.first_page_footer))
+    if written.settings.odd_and_even_pages_header_footer:
+        kinds.append((page.even_page_header, page.even_page_footer))
+    for header, footer in kinds:
+        has_number = "PAGE" in header._element.xml + footer._element.xml
+        head = new_line(header, "Running Head")
+        head.paragraph_format.tab_stops.add_tab_stop(width, WD_TAB_ALIGNMENT.RIGHT)
+        head.add_run(f"{document.running_title}\t{document.running_subtitle}")
+        if not has_number:
+            foot = new_line(footer, "Running Foot")
+            for words, field in (("Page ", "PAGE"), (" of ", "NUMPAGES")):
+                foot.add_run(words)
+                foot._p.append(parse_xml(_field(field, "1")))
