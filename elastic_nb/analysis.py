@@ -130,7 +130,8 @@ class ObservedTrial:
 
 
 def _cautions(result: Result, trial: ObservedTrial) -> list[str]:
-    design, found = result.design, []
+    design = result.design
+    found: list[str] = []
     for study in trial.studies:
         found += study.source.notes if study.source else ()
     found += trial.model.endpoint.analysis_cautions(*trial.studies)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from elastic_nb.candidates import candidate_grid
+from elastic_nb.candidates import Pair, candidate_grid
 from elastic_nb.elastic import Functions, Rule
 from elastic_nb.errors import DesignError
 from elastic_nb.model import Model
@@ -16,7 +16,7 @@ _TIE = 1e-9
 
 @dataclass(frozen=True)
 class Candidate:
-    q0: float | None
+    q0: float
     q1: float | None
     rule: Rule
     power: float
@@ -35,9 +35,9 @@ class Calibration:
 
 def calibrate(model: Model, sets: TrialSets) -> Calibration:
     """Keep the candidate with the largest utility or, under a cap, the most power."""
-    grid = candidate_grid(model, sets.calibration)
     if not model.measures:
-        return Calibration(_feasible(model, _final_rule(model, sets.calibration, ())))
+        return Calibration(_feasible(model, _final_rule(model, sets, ())))
+    grid = candidate_grid(model, sets.calibration)
     search = [
         _judged(model, sets.search, pair, _first_rule(model, sets.search, functions))
         for pair, functions in grid.candidates.items()
@@ -48,7 +48,7 @@ def calibrate(model: Model, sets: TrialSets) -> Calibration:
     settled: dict[int, Rule] = {}
     while (index := _best(search)) not in settled:
         leader = search[index]
-        rule = settled[index] = _final_rule(model, sets.calibration, leader.rule.functions)
+        rule = settled[index] = _final_rule(model, sets, leader.rule.functions)
         if not sets.search.size or rule.cutoff >= 1:
             search[index] = _judged(model, sets.search, (leader.q0, leader.q1), rule)
         if leader.rule.cutoff >= 1:
@@ -64,9 +64,7 @@ def _best(search: list[Candidate]) -> int:
     return min((i for i in able if search[i].utility >= top - _TIE), key=lambda i: search[i].pess)
 
 
-def _judged(
-    model: Model, trials: Trials, pair: tuple[float | None, float | None], rule: Rule
-) -> Candidate:
+def _judged(model: Model, trials: Trials, pair: Pair, rule: Rule) -> Candidate:
     design, planned = model.design, model.alternative(model.control)
     power, *drifted = trials.success(rule, [planned, *model.drifted_nulls]).tolist()
     psi = max(drifted, default=0.0)
@@ -83,11 +81,12 @@ def _first_rule(model: Model, trials: Trials, functions: Functions) -> Rule:
     return Rule(functions, max(rule.cutoff, trials.cutoff(functions, model.curve_nulls, cap)))
 
 
-def _final_rule(model: Model, trials: Trials, functions: Functions) -> Rule:
+def _final_rule(model: Model, sets: TrialSets, functions: Functions) -> Rule:
     """The cutoff that holds alpha at the planning value, and any cap at the refined maximum."""
-    rule, cap = _planning_rule(model, trials, functions), model.design.type1_cap
-    while cap and (worst := worst_case(model, trials, rule)).type1 > cap + 1e-12:
-        needed = trials.cutoff(functions, [model.null(worst.control, worst.outcome_alone)], cap)
+    rule, cap = _planning_rule(model, sets.cutoff, functions), model.design.type1_cap
+    while cap and (worst := worst_case(model, sets.calibration, rule)).type1 > cap + 1e-12:
+        null = model.null(worst.control, worst.outcome_alone)
+        needed = sets.calibration.cutoff(functions, [null], cap)
         rule = Rule(functions, max(needed, round(rule.cutoff + 1e-4, 4)))
     return rule
 

@@ -18,7 +18,7 @@ Pair = tuple[float, float | None]  # (q0, q1); a step function has no q1
 
 
 class Grid(NamedTuple):
-    candidates: dict[Pair | tuple[None, None], Functions]
+    candidates: dict[Pair, Functions]
     warnings: list[str]
 
 
@@ -39,8 +39,6 @@ def quantiles(values: Array, weights: Array, levels: Sequence[float]) -> Array:
 def candidate_grid(model: Model, trials: Trials) -> Grid:
     """All measures share one pair of quantiles, which must suit each that any pair suits."""
     design, measures = model.design, model.measures
-    if not measures:
-        return Grid({(None, None): ()}, [])
     step = design.elastic_function == "step"
     pairs: list[Pair] = list(product(design.q0, [None] if step else design.q1))
     found = [_quantiles(design, trials, measure) for measure in measures]
@@ -68,7 +66,7 @@ def candidate_grid(model: Model, trials: Trials) -> Grid:
                 f"For {measure.study}, T is 0 at every quantile q0, so no logistic function fits. "
                 "A step function with threshold 0 is used: it borrows only when T is 0."
             )
-    return Grid({**candidates}, warnings)
+    return Grid(candidates, warnings)
 
 
 def _quantiles(design: Design, trials: Trials, measure: Measure) -> _Quantiles:

@@ -1,6 +1,7 @@
 """Elastic functions, which turn a congruence statistic T into the share g that is borrowed."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from elastic_nb.numerics import Array, significant
 
 _DIGITS = 10  # of a and b. The rounded values are the ones that run, so printing loses nothing
+_SAVED = ("function", "q0", "q1", "t0", "t1", "a", "b")
 
 
 @dataclass(frozen=True)
@@ -40,21 +42,25 @@ class ElasticFunction:
         steps = math.ceil(round(t0 * 1e4, 6))
         return cls("step", q0, t0=(steps if steps / 1e4 >= t0 else steps + 1) / 1e4)
 
+    @classmethod
+    def saved(cls, item: Mapping[str, Any], shape: float) -> "ElasticFunction":
+        return cls(**{key: item[key] for key in _SAVED}, shape=shape)
+
     def __call__(self, statistic: Array) -> Array:
         if self.a is not None and self.b is not None:
             logit = self.a + self.b * _bent_log(statistic, self.shape)
-            return np.where(statistic > 0, 1 / (1 + np.exp(np.clip(logit, -100, 100))), 1.0)
+            return 1 / (1 + np.exp(logit.clip(-100, 100)) * (statistic > 0))
         if self.t0 is not None:
             return (statistic <= self.t0).astype(float)
         return np.zeros(np.shape(statistic))
 
     def to_dict(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "shape"}
+        return {key: getattr(self, key) for key in _SAVED}
 
 
 def _bent_log(statistic: Array, shape: float) -> Array:
     """sign(log T) |log T|^c: a plain power of a negative logarithm is not monotone."""
-    log = np.log(np.maximum(statistic, 1e-300))
+    log = np.log(statistic + 1e-300)
     return log if shape == 1 else np.sign(log) * np.abs(log) ** shape
 
 

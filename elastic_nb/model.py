@@ -104,9 +104,8 @@ class Model:
     def curve(self) -> list[float]:
         """Control values over the range, close enough together to show any peak."""
         endpoint, (low, high) = self.endpoint, self.control_range
-        even, step = np.linspace(
-            *endpoint.to_scale(np.array([low, high])), _CURVE_POINTS, retstep=True
-        )
+        start, stop = endpoint.to_scale(low), endpoint.to_scale(high)
+        even, step = np.linspace(start, stop, _CURVE_POINTS, retstep=True)
         points = even[1:-1].tolist()
         # Peaks lie within a few standard errors of a study, and are about one wide.
         centres = [self.prior.centre, *map(endpoint.estimate, endpoint.studies)]

@@ -84,13 +84,7 @@ class Result(Document):
     @cached_property
     def _evaluation(self) -> Evaluation:
         """The locked rule at work: nothing is calibrated or fitted again."""
-        functions = tuple(
-            ElasticFunction(
-                *(item[key] for key in ("function", "q0", "q1", "t0", "t1", "a", "b")),
-                shape=self.design.shape,
-            )
-            for item in self.elastic
-        )
+        functions = tuple(ElasticFunction.saved(item, self.design.shape) for item in self.elastic)
         return Evaluation(self.design, Rule(functions, self.cutoff), self._fields.get("map"))
 
     def success(self, control: ArrayLike, treatment: ArrayLike) -> Any:

@@ -31,7 +31,7 @@ class Points:
     def gamma(self, dimension: int, shape: float) -> Array:
         return remembered(
             (self, dimension, shape),
-            lambda: np.exp(np.interp(self.normal(dimension), _SCORES, _log_gamma_quantiles(shape))),
+            lambda: _gamma_quantiles(shape, self.normal(dimension)),
         )
 
     def binomial(self, dimension: int, n: int, rate: float) -> Array:
@@ -53,6 +53,13 @@ class Points:
         engine = qmc.Sobol(self.dimensions, bits=30, rng=self.generator())
         points = engine.random_base2((self.size - 1).bit_length())[: self.size]
         return np.ascontiguousarray(points.T) + 2.0**-31  # never exactly 0
+
+
+def _gamma_quantiles(shape: float, scores: Array) -> Array:
+    table = _log_gamma_quantiles(shape)
+    position = (scores - _SCORES[0]) / (_SCORES[1] - _SCORES[0])
+    cell = position.astype(np.intp)
+    return np.exp(table[cell] + (position - cell) * np.diff(table)[cell])
 
 
 @lru_cache(maxsize=64)

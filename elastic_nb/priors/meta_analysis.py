@@ -81,9 +81,8 @@ class Predictive:
         """Nodes that are dense in the middle and reach far out; their spacing and probability."""
         low, left, middle, right, high = self.quantiles([1e-8, 0.3, 0.5, 0.7, 1 - 1e-8])
         scale = (right - left) / 2
-        t, step = np.linspace(
-            *np.arcsinh(np.array([low - middle, high - middle]) / scale), 201, retstep=True
-        )
+        start, stop = np.arcsinh((low - middle) / scale), np.arcsinh((high - middle) / scale)
+        t, step = np.linspace(start, stop, 201, retstep=True)
         u, spacing = middle + scale * np.sinh(t), scale * np.cosh(t) * step
         logs = np.log(self.weight / self.sd) - ((u[:, None] - self.mean) / self.sd) ** 2 / 2
         return u, spacing, shares(log_sum(logs, axis=1) + np.log(spacing))

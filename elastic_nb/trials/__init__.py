@@ -9,15 +9,24 @@ from elastic_nb.trials.enumeration import Enumeration
 from elastic_nb.trials.preview import Preview
 from elastic_nb.trials.simulation import Simulation
 
+_PLENTY = 2**17
+
 
 class TrialSets(NamedTuple):
     search: Trials
     calibration: Trials
-    reporting: Trials  # independent of the other two, where trials are simulated
+    cutoff: Trials  # more of the calibration's, since the cutoff's error stays in the protocol
+    reporting: Trials  # independent of the others, where trials are simulated
 
 
 def trial_sets(model: Model) -> TrialSets:
     if isinstance(model.endpoint, Binary) and not model.covariates:
-        return TrialSets(*[Enumeration(model, model.endpoint)] * 3)
-    calibration, reporting = (Simulation(model, stream, model.design.trials) for stream in (0, 1))
-    return TrialSets(Preview(model, 0, calibration.thinned.size), calibration, reporting)
+        return TrialSets(*[Enumeration(model, model.endpoint)] * 4)
+    size = model.design.trials
+    calibration = Simulation(model, 0, size)
+    return TrialSets(
+        search=Preview(model, 0, calibration.thinned.size),
+        calibration=calibration,
+        cutoff=Simulation(model, 0, max(size, min(4 * size, _PLENTY))),
+        reporting=Simulation(model, 1, size),
+    )

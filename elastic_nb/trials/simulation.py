@@ -56,12 +56,9 @@ class Simulation(Trials):
         return float(sum(np.count_nonzero(each > z) for each in scores) / self.size)
 
     def cutoff(self, functions: Functions, truths: Sequence[Truth], level: float) -> float:
-        # The quantile of all blocks together lies within sampling error of each block's own.
-        slack = 5 * np.sqrt(level * (1 - level) / _BLOCK) * (len(self._blocks) > 1)
-
         def target(scores: Array) -> tuple[float, float]:
-            if slack and len(scores) < _BLOCK:
-                return -np.inf, np.inf
+            # The quantile of all blocks together lies within sampling error of each one's own.
+            slack = 5 * np.sqrt(level * (1 - level) / len(scores)) * (len(self._blocks) > 1)
             return critical(scores, level + slack), critical(scores, level - slack)
 
         def smallest(truth: Truth) -> float:

@@ -14,6 +14,7 @@ from scipy import special
 from elastic_nb.endpoints.mixture import Mixture
 from elastic_nb.endpoints.posterior import Posterior, Sketch
 from elastic_nb.numerics import Array, shares
+from elastic_nb.numerics.quadrature import gauss_rule
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,18 @@ class Student:
 def _log_variance_range(df: float) -> tuple[float, float]:
     low, high = special.gammainccinv(df / 2, 1e-7), special.gammaincinv(df / 2, 1e-7)
     return np.log(df / 2 / low), np.log(df / 2 / high)
+
+
+@lru_cache(maxsize=256)
+def _variance_factors(df: float) -> list[tuple[float, float]]:
+    """The shortest Gauss rule that gives Student's distribution function to 1e-7."""
+    log_weight, factor = (each[:, 0] for each in Student(np.zeros(1), np.ones(1), df).variances())
+    x = np.linspace(0, 8, 33)
+    for order in range(2, len(factor) + 1):
+        root, weight = gauss_rule(factor**-0.5, shares(log_weight), order)
+        if np.abs(special.ndtr(np.outer(x, root)) @ weight - special.stdtr(df, x)).max() < 1e-7:
+            break
+    return list(zip(weight, root**-2, strict=True))
 
 
 @dataclass(frozen=True)
@@ -103,10 +116,11 @@ class NormalPosterior(Posterior):
         used = weight.max(-1) > 1e-9
         weight, variance = weight[used], variance[used]
         gap = self.treatment.centre - threshold - mean[used]
-        log_weights, others = self.treatment.variances()
         total = np.zeros(gap.shape)
-        for share, other in zip(shares(log_weights), others, strict=True):
-            total += share * special.ndtr(gap / np.sqrt(variance + other))
+        for share, factor in _variance_factors(float(self.treatment.df)):
+            total += share * special.ndtr(
+                gap / np.sqrt(variance + factor * self.treatment.variance)
+            )
         return np.minimum((weight * total).sum(0) / weight.sum(0), 1)
 
     def mean(self) -> Array:

@@ -90,6 +90,10 @@ class Survival(Outcome[SurvivalStudy]):
         return fingerprint(counts, self._life_tables), fingerprint(counts)
 
     @cached_property
+    def _event_share(self) -> float:
+        return self.schedule.event_probability(self.hazards())
+
+    @cached_property
     def _logrank_tables(self) -> dict[int, LogrankTable]:
         n, studies = self.design.n_control, len(self._life_tables)
         return {
@@ -101,7 +105,7 @@ class Survival(Outcome[SurvivalStudy]):
         tables = {} if role is Role.TREATMENT else self._logrank_tables
 
         def summary(run: slice) -> dict[Column, Array]:
-            time, event = self.schedule.follow(points, run, role, n, hazards)
+            time, event = self.schedule.follow(points, run, role, n, hazards, self._event_share)
             events, exposure = self.schedule.totals(time, event)
             columns: dict[Column, Array] = {"events": events, "exposure": exposure}
             for index, table in tables.items():
@@ -114,7 +118,10 @@ class Survival(Outcome[SurvivalStudy]):
 
     def patients(self, points: Points, role: Role, population: Population) -> dict[str, Array]:
         n, hazards = self.size(role), population.value * self.hazards(population.study)
-        runs = [self.schedule.follow(points, run, role, n, hazards) for run in points.runs(n)]
+        runs = [
+            self.schedule.follow(points, run, role, n, hazards, self._event_share)
+            for run in points.runs(n)
+        ]
         time, event = (np.concatenate(each) for each in zip(*runs, strict=True))
         return {"time": time.astype(float), "event": event.astype(int)}
 

@@ -13,6 +13,8 @@ from elastic_nb.numerics.cache import remembered
 from elastic_nb.numerics.points import Points
 from elastic_nb.numerics.quadrature import panels
 
+_ZERO = np.float32(0)
+
 
 @dataclass(frozen=True)
 class Schedule:
@@ -50,22 +52,28 @@ class Schedule:
         return float(weight @ (hazard * np.exp(-self.cumulative_hazard(hazards, time)) * followed))
 
     def follow(
-        self, points: Points, run: slice, role: int, n: int, hazards: Array
+        self, points: Points, run: slice, role: int, n: int, hazards: Array, event_share: float
     ) -> tuple[Array, Array]:
-        """Observed times, and whether each is an event: (trials of this run, patients)."""
+        """Observed times, and whether each is an event: (trials of this run, patients).
+
+        `event_share` is a rough guess, which affects only the sampling error.
+        """
+        early = max(1, round(n * event_share))
         key = (points.seed, points.dimensions, run.start, run.stop, role, n)
-        fate = remembered(key, lambda: _exponentials(points, run, role, n))
-        censored: Array | np.float32 = np.float32(self.duration)
-        if self.accrual or self.dropout:
-            censored = remembered((self, key), lambda: self._censoring(points, run, role, n))
+        fate = remembered((key, early), lambda: _exponentials(points, run, role, n, early))
+        censored = remembered(
+            (self, key if self.accrual or self.dropout else fate.shape),
+            lambda: self._censoring(points, run, role, n),
+        )
 
         # Invert the cumulative hazard, one interval at a time.
         time, spent = np.zeros_like(fate), np.empty_like(fate)
         reached = np.cumsum([0, *(hazards * self._widths)[:-1]])
-        for start, hazard, width in zip(reached, hazards, self._widths, strict=True):
-            np.subtract(fate, np.float32(start), out=spent)
-            spent *= np.float32(min(1 / max(hazard, 1e-300), 1e12 * self.duration))
-            time += np.clip(spent, np.float32(0), np.float32(width), out=spent)
+        pace = np.minimum(1 / np.maximum(hazards, 1e-300), 1e12 * self.duration)
+        for start, factor, width in np.array([reached, pace, self._widths], np.float32).T:
+            np.subtract(fate, start, out=spent)
+            spent *= factor
+            time += spent.clip(_ZERO, width, out=spent)
         event = time < censored
         return np.minimum(time, censored, out=time), event
 
@@ -81,17 +89,26 @@ class Schedule:
     def totals(self, time: Array, event: Array) -> tuple[Array, Array]:
         """Events and exposure in each interval: (intervals, trials)."""
         ones, work = np.ones(time.shape[1], np.float32), np.empty_like(time)
-        event_time = np.where(event, time, np.float32(np.inf))
-        events, exposure = [], []
-        for end in np.array([*self.cuts, np.inf], np.float32):
-            events.append(np.less(event_time, end, out=work) @ ones)
-            exposure.append(np.minimum(time, end, out=work) @ ones)
-        return np.diff(events, axis=0, prepend=0), np.diff(exposure, axis=0, prepend=0)
+        totals = np.zeros((2, len(self.cuts) + 2, len(time)), np.float32)
+        event_time = time * event
+        totals[:, -1] = np.matmul(event, ones), time @ ones
+        for index, cut in enumerate(np.array(self.cuts, np.float32), 1):
+            totals[0, index] = totals[0, -1] - np.greater(event_time, cut, out=work) @ ones
+            totals[1, index] = time.clip(_ZERO, cut, out=work) @ ones
+        events, exposure = np.maximum(totals[:, 1:] - totals[:, :-1], 0)
+        return events, exposure
 
 
-def _exponentials(points: Points, run: slice, role: int, n: int) -> Array:
-    """Unit exponentials. Their sum, which is independent of their shares, is a Sobol coordinate."""
+def _exponentials(points: Points, run: slice, role: int, n: int, early: int) -> Array:
+    """Unit exponentials in rising order, built from their spacings.
+
+    The time at risk up to the last event carries nearly all that an arm tells of its hazard, and
+    is independent of how the spacings share it. So that sum is a Sobol coordinate.
+    """
     shape = (run.stop - run.start, n)
-    draws = points.generator(role, run.start, 0).standard_exponential(shape, np.float32) + 1e-12
-    draws *= (points.gamma(role, n)[run] / draws.sum(1)).astype(np.float32)[:, None]
-    return draws
+    spacings = points.generator(role, run.start, 0).standard_exponential(shape, np.float32) + 1e-12
+    for dimension, part in (role, spacings[:, :early]), (role + 2, spacings[:, early:]):
+        if count := part.shape[1]:
+            part *= (points.gamma(dimension, count)[run] / part.sum(1)).astype(np.float32)[:, None]
+    spacings /= np.arange(n, 0, -1, dtype=np.float32)
+    return spacings.cumsum(1)
