@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, NoReturn
 from elastic_nb.design import checks, comparators, parsing, settling
 from elastic_nb.design.keys import KEYS, Keys
 from elastic_nb.readers import values as v
-from elastic_nb.readers.history import read_history
+from elastic_nb.readers.history import read_history, snapshot
 from elastic_nb.readers.patients import Needs
 
 
@@ -155,7 +155,7 @@ def _read_history(
         given.pop("historical", None)
         if keys.get("historical") is None:
             return None
-        origin = _Origin(keys["historical"], folder.absolute(), needs)
+        origin = _Origin(snapshot(keys["historical"]), folder.absolute(), needs)
     elif base._origin and not base._origin.needs.cover(needs):
         origin = base._origin._replace(needs=needs)
     else:

@@ -32,12 +32,13 @@ class Scenario:
 
 def _scenario(value: Any, label: str) -> Scenario:
     keys = ("control", "treatment")
-    given = v.record(v.plain(value), label, keys)
+    given = v.record(vars(value) if isinstance(value, Scenario) else value, label, keys)
     return Scenario(*(v.number(given[key], f"{label}.{key}") for key in keys))
 
 
 def _covariate(value: Any, label: str) -> Covariate:
-    given = v.record(v.plain(value), label, ("name", "kind", "delta"), ("weight", "event_value"))
+    value = v.plain(value) if isinstance(value, Covariate) else value
+    given = v.record(value, label, ("name", "kind", "delta"), ("weight", "event_value"))
     kind = v.choice("binary", "categorical", "continuous")(given["kind"], f"{label}.kind")
     shift = v.number if kind == "continuous" else v.between(-1, 1)
     if "event_value" in given and kind != "binary":

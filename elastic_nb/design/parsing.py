@@ -50,7 +50,7 @@ def parse_keys(
     parsed: dict[str, Any] = {}
     for name, value in keys.items():
         label, parse = prefix + name, KEYS[name].parse
-        if value is None or (name == "subtitle" and isinstance(value, str) and not value.strip()):
+        if value is None or (parse is v.text and isinstance(value, str) and not value.strip()):
             parsed[name] = None
         elif endpoint not in KEYS[name].endpoints:
             raise DesignError(

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from string import ascii_uppercase
 from typing import NoReturn
@@ -22,6 +22,7 @@ _MISSING = frozenset(
 )
 _EVENT_CODES = {"true": "1", "t": "1", "false": "0", "f": "0"}
 _CENSORING_FLAGS = ("cnsr", "censor", "censored")
+_AS_ASCII = str.maketrans("−－＋．０１２３４５６７８９", "--+.0123456789")
 _SPACES = " '’\u00a0\u2009\u202f"
 _GROUPED = {
     mark: re.compile(
@@ -33,6 +34,12 @@ _GROUPED = {
 
 def is_missing(cell: str) -> bool:
     return len(cell) < 5 and cell.upper() in _MISSING
+
+
+def among(cells: list[str], wanted: set[str]) -> Mask:
+    if not wanted:
+        return np.zeros(len(cells), bool)
+    return np.fromiter(map(wanted.__contains__, cells), bool, len(cells))
 
 
 def cell_value(value: object, label: str) -> str:
@@ -52,7 +59,7 @@ def _event_code(value: object) -> str:
 
 
 def _to_number(cell: str, mark: str) -> float | None:
-    cell = cell.replace("−", "-")
+    cell = cell.translate(_AS_ASCII)
     if _GROUPED[mark].fullmatch(cell):
         cell = re.sub(f"[^-+0-9{mark}]", "", cell)
     elif mark == "," and "." in cell:
@@ -61,7 +68,20 @@ def _to_number(cell: str, mark: str) -> float | None:
     return float(cell) if v.NUMBER.fullmatch(cell) else None
 
 
-def decimal_marks(cells: Iterable[str]) -> Iterable[str]:
+def _plain_numbers(cells: list[str], mark: str) -> NDArray[np.float64] | None:
+    """The quick way, for a column without thousands separators or faults."""
+    text = "".join(cells)
+    if "_" in text or (mark == "," and "." in text):
+        return None
+    if mark == ",":
+        cells = [cell.replace(",", ".") for cell in cells]
+    try:
+        return np.fromiter(map(float, cells), float, len(cells))
+    except ValueError:
+        return None
+
+
+def decimal_marks(cells: Iterable[str]) -> Iterator[str]:
     """The mark of each number that can be read in only one way, as 0,5 can and 1,234 cannot."""
     for cell in cells:
         marks = [mark for mark in ".," if _to_number(cell, mark) is not None]
@@ -91,13 +111,15 @@ class Column:
         v.refuse(label, self.cells[index], remark)
 
     def missing(self) -> Mask:
-        return np.fromiter(map(is_missing, self.cells.tolist()), bool, len(self.cells))
+        cells = self.cells.tolist()
+        return among(cells, set(filter(is_missing, set(cells))))
 
     def numbers(self, *, counts: bool = False) -> NDArray[np.float64]:
-        mark = self.decimal or self._decimal_mark(counts)
-        numbers = self._plain_numbers(mark)
+        cells = self.cells.tolist()
+        mark = self.decimal or self._decimal_mark(cells, counts)
+        numbers = _plain_numbers(cells, mark)
         if numbers is None:
-            numbers = np.array([_to_number(cell, mark) for cell in self.cells.tolist()], float)
+            numbers = np.array([_to_number(cell, mark) for cell in cells], float)
         if len(bad := np.flatnonzero(~(np.abs(numbers) <= limits.LARGEST))):
             if _to_number(self.cells[bad[0]], "," if mark == "." else ".") is not None and (
                 np.isnan(numbers[bad[0]])
@@ -106,42 +128,24 @@ class Column:
             self.refuse(bad[0], "which is not a usable number. If it is missing, leave it empty.")
         return numbers + 0.0
 
-    def _holds(self, character: str) -> Mask:
-        return np.strings.find(self.cells, character) >= 0
-
-    def _plain_numbers(self, mark: str) -> NDArray[np.float64] | None:
-        """The quick way, for a column without thousands separators or faults."""
-        if self._holds("_").any() or (mark == "," and self._holds(".").any()):
-            return None
-        try:
-            cells = self.cells if mark == "." else np.strings.replace(self.cells, ",", ".")
-            with np.errstate(over="ignore"):
-                return cells.astype(float)
-        except ValueError:
-            return None
-
-    def _decimal_mark(self, counts: bool) -> str:
-        commas, points = self._holds(","), self._holds(".")
-        if self.typed and points.any():
-            if commas.any():
-                self.refuse(commas.argmax(), "text among numbers. Store it as a number.")
+    def _decimal_mark(self, cells: list[str], counts: bool) -> str:
+        text = "".join(cells)
+        commas, points = "," in text, "." in text
+        if self.typed and commas and points:
+            first = next(index for index, cell in enumerate(cells) if "," in cell)
+            self.refuse(first, "which is text, not a number. Store it as a number.")
+        if not commas and (not points or self.typed or self.usual_decimal != ","):
             return "."
-        marked = self.cells[commas | points]
-        if mark := next(iter(decimal_marks(marked)), None):
+        marked = [index for index, cell in enumerate(cells) if "," in cell or "." in cell]
+        if mark := next(decimal_marks(cells[index] for index in marked), None):
             return mark
-        unsure = [
-            index
-            for index in np.flatnonzero(commas | points)[:100]
-            if _to_number(self.cells[index], ".") is not None
-        ]
-        if counts and any(re.search(",(?!000$)", self.cells[index]) for index in unsure):
+        unsure = [index for index in marked if _to_number(cells[index], ".") is not None]
+        if counts and any(re.search(",(?!000$)", cells[index]) for index in unsure):
             return "."  # 1,234 patients cannot be 1.234
         if self.usual_decimal == "." or not unsure:
             return "."
-        if self.usual_decimal == "," and not points.any():
+        if self.usual_decimal == "," and not points:
             return ","
-        if self.usual_decimal is None and not commas.any():
-            return "."
         self.refuse(unsure[0], "which may hold decimals or thousands. Set decimal to '.' or ','.")
 
     def events(self, event_values: Sequence[str], notes: list[str]) -> Mask:
@@ -153,7 +157,7 @@ class Column:
         else:
             self._check_zero_one(codes)
         hits = {cell for cell, form in codes.items() if form in wanted}
-        return np.fromiter((cell in hits for cell in self.cells.tolist()), bool, len(self.cells))
+        return among(self.cells.tolist(), hits)
 
     def _check_zero_one(self, codes: dict[str, str]) -> None:
         if v.matching_form(self.name) in _CENSORING_FLAGS:

@@ -68,7 +68,7 @@ def _from_file(path: Any, changes: Mapping[str, Any]) -> Design:
     if "format" in keys and isinstance(keys.get("design"), dict):
         keys = keys["design"]
     keys |= changes
-    if keys.get("title") is None:
+    if keys.get("title") in (None, ""):
         keys["title"] = Path(file.name).stem.strip() or None
     with v.within(file.name):
         design = Design._from(keys, folder_of(path))

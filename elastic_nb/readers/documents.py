@@ -93,6 +93,8 @@ def _syntax_message(error: yaml.MarkedYAMLError, text: str) -> str:
     line = "".join(text.splitlines()[number - 1 : number])
     if "\t" in line:
         remedy = "Use spaces in place of tabs."
+    elif "\u00a0" in text:
+        remedy = "The file has no-break spaces, as in text from a web page. Type them again."
     elif "\\" in line:
         remedy = "Put text that holds a backslash in single quotes."
     else:

@@ -24,6 +24,7 @@ _OTHER_FORMATS = {
     b"%PDF": "a PDF",
     b"**COMPRESSED**": "from PROC CPORT, which only SAS reads",
 }
+_BLOCK_CELLS = 1_000_000
 _EXCEL_ROWS = 2**20
 _PANDAS_XPORT_ZERO = 2.0**-260  # what pandas.read_sas makes of 0 in a transport file
 
@@ -63,13 +64,13 @@ def _delimited(file: File, wanted: Sequence[str], given: str | None) -> Sheet:
     def rows(separator: str) -> Iterator[Row]:
         text = io.TextIOWrapper(io.BytesIO(file.content), encoding, newline=None)
         reader = csv.reader(text, delimiter=separator, skipinitialspace=True)
-        number, width = 1, 1
+        number, above = 1, [""]
         try:
             for cells in reader:
                 if reader.line_num > number:
-                    _check_quotes(cells, separator, width, f"Row {number} of {file.name}")
+                    _check_quotes(cells, separator, len(above), f"Row {number} of {file.name}")
                 yield number, cells
-                number, width = reader.line_num + 1, max(width, len(cells))
+                number, above = reader.line_num + 1, cells or above
         except csv.Error:
             raise DesignError(
                 f"Row {number} of {file.name} has an overlong value. Is a quote left open?"
@@ -162,7 +163,7 @@ def _sas(file: File, encoding: str | None, decimal: str | None) -> Sheet:
                 return reader(io.BytesIO(file.content), encoding="WINDOWS-1252", **options)[0]
 
     def blocks(names: list[str]) -> Iterator[Block]:
-        step = 4 * sheets.BLOCK_CELLS // len(names)
+        step = _BLOCK_CELLS // len(names)
         for start in count(0, step):
             stored = read(usecols=names, row_offset=start, row_limit=step)
             cells = [[cell_text(x, decimal).strip() for x in stored[name]] for name in names]
@@ -199,7 +200,7 @@ def open_frame(frame: Any, decimal: str | None) -> Sheet:
         return ["" if absent else cell_text(x, decimal).strip() for x, absent in stored]
 
     def blocks(columns: Sequence[int]) -> Iterator[Block]:
-        step = sheets.BLOCK_CELLS // len(columns)
+        step = _BLOCK_CELLS // len(columns)
         for start in range(0, len(frame), step):
             block = [cells(series[i].iloc[start : start + step]) for i in columns]
             yield range(start + 1, start + 1 + len(block[0])), block

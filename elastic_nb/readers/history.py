@@ -1,7 +1,9 @@
 """Studies in any of their forms: a summary, patient rows, or a table of summaries."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +60,17 @@ def read_history(value: Any, needs: Needs, folder: Path) -> tuple[Study, ...]:
                 "In a table with several arms to a study, select the controls with where."
             )
     return studies
+
+
+def snapshot(value: Any, depth: int = 3) -> Any:
+    """`historical` as it is now, whatever its owner does to the lists and mappings later."""
+    if is_frame(value):
+        return copy(value)
+    if depth and isinstance(value, Mapping):
+        return {key: snapshot(item, depth - 1) for key, item in value.items()}
+    if depth == 3 and v.is_list(value):
+        return [snapshot(item, depth - 1) for item in islice(value, limits.STUDIES + 1)]
+    return value
 
 
 def with_covariates(studies: Sequence[Study], covariates: Sequence[Covariate]) -> tuple[Study, ...]:

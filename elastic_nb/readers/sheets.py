@@ -15,7 +15,7 @@ Row = tuple[int, list[str]]
 Block = tuple[Sequence[int], list[list[str]]]  # row numbers, and the cells of each chosen column
 
 HEAD = 60  # rows in which to look for the header
-BLOCK_CELLS = 500_000
+_BLOCK_ROWS = 500  # more would outlive the garbage collector's young generations, and cost time
 
 
 @dataclass
@@ -92,7 +92,7 @@ def _blocks(sheet: Sheet, rows: Iterator[Row], columns: Sequence[int]) -> Iterat
     width = len(sheet.header)
     named = max((index + 1 for index, name in enumerate(sheet.header) if name), default=0)
     short = []
-    while block := list(islice(rows, BLOCK_CELLS // (width + 10) + 1)):
+    while block := list(islice(rows, _BLOCK_ROWS)):
         for number, cells in block:
             if len(cells) == width:
                 continue

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -124,10 +125,11 @@ _FORMS: dict[str, tuple[Callable[..., Study], tuple[str, ...], tuple[str, ...]]]
 def _array(value: Any, label: str) -> np.ndarray:
     """Up to a million numbers: at once where they are plain ones, else one by one."""
     plain = isinstance(value, list | tuple) and 0 < len(value) <= limits.STUDY_PATIENTS
-    if plain and set(map(type, value)) <= {int, float} and max(map(abs, value)) <= limits.LARGEST:
-        numbers = np.array(value, dtype=object)
-        if (numbers == numbers).all():  # no NaN
-            return numbers.astype(float)
+    if plain and set(map(type, value)) <= {int, float}:
+        with suppress(OverflowError):
+            numbers = np.array(value, float)
+            if (np.abs(numbers) <= limits.LARGEST).all():
+                return numbers
     return np.array(v.several(v.number, limits.STUDY_PATIENTS, empty=False)(value, label))
 
 

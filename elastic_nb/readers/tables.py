@@ -12,7 +12,7 @@ import numpy as np
 from elastic_nb.errors import DesignError
 from elastic_nb.readers import formats, limits
 from elastic_nb.readers import values as v
-from elastic_nb.readers.columns import Column, Mask, cell_value, code, is_missing
+from elastic_nb.readers.columns import Column, Mask, among, cell_value, code, is_missing
 from elastic_nb.readers.files import read_file
 from elastic_nb.readers.sheets import loose_name, rows_phrase
 
@@ -142,7 +142,10 @@ class Table:
                 f"{each.name} holds {v.listed(map(v.shown, sorted(seen[each.position])), most=20)}"
                 for each in filters
             )
-            raise DesignError(f"where keeps no row of {self.name}. There, {'; '.join(there)}.")
+            message = f"where keeps no row of {self.name}. There, {'; '.join(there)}."
+            if self._sheet.guessed_encoding:
+                message += " The file is not UTF-8: if these are spelt wrongly, set encoding."
+            raise DesignError(message)
         for each in filters:
             if absent := [value for value in each.values if code(value) not in each.matched]:
                 self.notes.append(
@@ -205,16 +208,17 @@ class _Filter:
 
     def __init__(self, position: int, name: str, values: Sequence[str]) -> None:
         self.position, self.name, self.values = position, name, values
+        self.wanted = set(map(code, values))
         self.matched: set[str] = set()
         self.unknown: list[int] = []  # rows that might have been wanted
 
     def keeps(self, cells: list[str], rows: Sequence[int]) -> Mask:
-        wanted, distinct = set(map(code, self.values)), set(cells)
-        hits = {cell for cell in distinct if code(cell) in wanted}
+        distinct = set(cells)
+        hits = {cell for cell in distinct if code(cell) in self.wanted}
         self.matched.update(map(code, hits))
         if gaps := set(filter(is_missing, distinct - hits)):
             self.unknown.extend(row for row, cell in zip(rows, cells, strict=True) if cell in gaps)
-        return np.fromiter((cell in hits for cell in cells), bool, len(cells))
+        return among(cells, hits)
 
 
 def _fingerprint(columns: Mapping[int, Column]) -> str:

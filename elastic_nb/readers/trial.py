@@ -13,7 +13,7 @@ from elastic_nb.readers.design_file import folder_of, read_mapping
 from elastic_nb.readers.files import File, read_file
 from elastic_nb.readers.history import read_study, with_covariates
 from elastic_nb.readers.patients import Needs
-from elastic_nb.studies import NormalStudy, Study, SurvivalStudy
+from elastic_nb.studies import Study, SurvivalStudy
 
 _ROLES = ("control", "treatment")
 
@@ -41,11 +41,6 @@ def read_arm(
         _check_levels(study, design.historical[0], covariate.name)
     if isinstance(study, SurvivalStudy):
         study = timing.on_intervals(study, design.cuts, role)
-    if isinstance(study, NormalStudy) and needs.values and study.values is None:
-        raise DesignError(
-            "control is a summary, but the design's Kolmogorov–Smirnov statistic needs patient "
-            "rows. Give its file and outcome."
-        )
     return study
 
 

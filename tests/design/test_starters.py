@@ -1,0 +1,47 @@
+"""The starter designs, and the manual's table of keys."""
+
+import re
+
+import numpy as np
+import pytest
+
+from elastic_nb import read_design
+from elastic_nb.design.keys import KEYS
+from elastic_nb.evaluation import check
+from elastic_nb.readers.design_file import load_design
+from elastic_nb.resources import TEMPLATES
+
+STARTERS = ["binary", "normal", "survival", "multiple"]
+
+
+@pytest.mark.parametrize("name", STARTERS)
+def test_a_starter_is_valid_with_any_or_all_of_its_optional_keys(name):
+    required, optional = (TEMPLATES / f"{name}.yaml").read_text().split("to use it.\n")
+    keys = re.split(r"\n(?=\S)", re.sub("(?m)^# ", "", optional))
+    assert len(keys) > 5
+    for chosen in [[], *([key] for key in keys), keys]:
+        design = load_design("\n".join([required, *chosen]))
+        assert design._warnings == ()
+    assert len(design.to_dict()) == len(load_design(required).to_dict()) + len(keys)
+    check(design)
+
+
+@pytest.mark.parametrize(
+    ("name", "source", "fields"),
+    [
+        ("binary", "hiv", ["n", "events"]),
+        ("normal", "wellbeing", ["n", "mean", "sd"]),
+        ("survival", "melanoma", ["n", "events", "exposure"]),
+    ],
+)
+def test_a_starter_quotes_the_real_data(real_designs, name, source, fields):
+    (quoted,) = read_design(TEMPLATES / f"{name}.yaml").historical
+    (real,) = read_design(real_designs / f"{source}.yaml").historical
+    for field in fields:
+        assert np.array_equal(getattr(quoted, field), np.round(getattr(real, field), 3))
+
+
+def test_the_manual_has_a_row_for_every_key():
+    page = (TEMPLATES.parent / "docs/design-keys.md").read_text()
+    first_cells = " ".join(re.findall(r"(?m)^\| ([^|]+)", page))
+    assert set(KEYS) <= set(re.findall(r"`(\w+)`", first_cells))
