@@ -11,7 +11,7 @@ from markdown_it import MarkdownIt
 
 from elastic_nb.present import blocks, theme
 from elastic_nb.present.blocks import Block
-from elastic_nb.present.markup import CODE_SPAN, Label, printable, resolve
+from elastic_nb.present.markup import CODE_SPAN, Label, literal_html, printable, resolve
 
 _MARKDOWN = MarkdownIt("commonmark", {"html": False})
 _LITERALS = re.compile(
@@ -86,8 +86,8 @@ def show(*content: Block | Iterable[Block] | None) -> None:
 def _to_html(block: Block, label: Label) -> str:
     match block:
         case blocks.Title(title, subtitle, kind):
-            lines = f"<h1>{_literal(title)}</h1>"
-            return f"{lines}<p>{_literal(' · '.join(filter(None, [kind, subtitle])))}</p>"
+            lines = f"<h1>{literal_html(title)}</h1>"
+            return f"{lines}<p>{literal_html(' · '.join(filter(None, [kind, subtitle])))}</p>"
         case blocks.Text(markdown):
             return _render(markdown, label, inline=False)
         case blocks.Callout(kind, markdown):
@@ -119,11 +119,6 @@ def _row(tag: str, cells: Iterable[str], align: str, label: Label) -> str:
     return f"<tr>{row}</tr>"
 
 
-def _literal(text: str) -> str:
-    """HTML in which MathJax finds no formula: its delimiters cannot span elements."""
-    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(printable(text)))
-
-
 def _render(markdown: str, label: Label, inline: bool = True) -> str:
     """HTML with the formulas left for MathJax, which Markdown's own rules would garble."""
     kept = []
@@ -131,7 +126,7 @@ def _render(markdown: str, label: Label, inline: bool = True) -> str:
     def set_aside(match: re.Match[str]) -> str:
         if not match[2] and not match[3]:
             return match[0]
-        kept.append(_literal(match[2]) if match[2] else html.escape(match[3]))
+        kept.append(literal_html(match[2]) if match[2] else html.escape(match[3]))
         return "\uffff"  # `printable` keeps this character out of all other text
 
     markdown = _LITERALS.sub(set_aside, resolve(markdown, label))

@@ -1,5 +1,6 @@
 """The Markdown of a report: how outside text gets into it, and how its references are found."""
 
+import html
 import re
 from collections.abc import Callable
 
@@ -38,6 +39,11 @@ def code(text: object) -> Markup:
     line = printable(" ".join(str(text).split()))
     ticks = fence(line, shortest=1)
     return Markup(f"{ticks} {line} {ticks}")
+
+
+def literal_html(text: str) -> str:
+    """HTML in which MathJax finds no formula: its delimiters cannot span elements."""
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(printable(text)))
 
 
 def fence(text: str, shortest: int) -> str:
