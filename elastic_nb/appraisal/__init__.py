@@ -1,0 +1,1 @@
+"""The further analyses of a report: what a reviewer asks beyond the figures of the result."""

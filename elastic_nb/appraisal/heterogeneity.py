@@ -1,0 +1,51 @@
+"""How much each historical study counts in the meta-analytic-predictive (MAP) prior."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from elastic_nb.appraisal.endpoints.base import TAIL, Estimate
+from elastic_nb.endpoints.base import Endpoint
+from elastic_nb.numerics import Array
+from elastic_nb.priors.meta_analysis import predictive
+from elastic_nb.studies import Study
+
+MOST_LEFT_OUT = 15  # each is a new meta-analysis of all the others
+
+
+class Prediction(NamedTuple):
+    """Of a new study's control value."""
+
+    value: Estimate  # the median, and the 95% interval
+    tau: float  # the posterior mean of the standard deviation between studies
+    moment_ess: float
+
+
+def prediction(endpoint: Endpoint, studies: Sequence[Study]) -> Prediction:
+    new_study, family = predictive(endpoint, studies), endpoint.family
+    u, _, mass = new_study.masses
+    mean = mass @ family.value(u)
+    return Prediction(
+        Estimate(*family.value(new_study.quantiles([0.5, TAIL, 1 - TAIL])).tolist()),
+        float(new_study.weight @ new_study.tau),
+        float(family.size(mean, mass @ (family.value(u) - mean) ** 2)),
+    )
+
+
+def study_weights(endpoint: Endpoint) -> Array:
+    """Inverse-variance shares in the overall mean, averaged over the heterogeneity."""
+    fit = predictive(endpoint, endpoint.studies)
+    variances = np.array([[endpoint.study_effect(study).variance] for study in endpoint.studies])
+    precision = 1 / (variances + fit.tau**2)
+    return precision / precision.sum(0) @ fit.weight
+
+
+def left_out(endpoint: Endpoint) -> dict[int, Prediction]:
+    """The prediction without each of the weightiest studies, by that study's place."""
+    studies = list(endpoint.studies)
+    weightiest = np.argsort(-study_weights(endpoint), kind="stable")[:MOST_LEFT_OUT]
+    return {
+        index: prediction(endpoint, studies[:index] + studies[index + 1 :])
+        for index in sorted(weightiest.tolist())
+    }

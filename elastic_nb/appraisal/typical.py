@@ -1,0 +1,168 @@
+"""What a design does with control arms that show a given result and are otherwise typical."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from elastic_nb.appraisal.endpoints import appraiser_of
+from elastic_nb.elastic import Rule, borrowed
+from elastic_nb.endpoints.arms import Arms, Column, Role
+from elastic_nb.model import Model
+from elastic_nb.numerics import Array
+from elastic_nb.numerics.points import Points
+from elastic_nb.studies import Study
+
+_HALVINGS = 17  # of the bracket for the treatment result: finer than one patient of 5,000
+_FAR = 12  # standard errors beyond the range of control results, where that bracket starts
+
+
+class Example(NamedTuple):
+    kind: str  # "congruent", "borderline" or "conflicting"
+    effective: bool  # whether treatment shows the planned effect, or that of the null hypothesis
+    control: Study
+    treatment: Study
+    congruence: Array
+    g: Array
+    pess: float
+    probability: float
+    success: bool
+
+
+@dataclass(frozen=True)
+class ControlArms:
+    """The locked rule applied to one control arm for each of `results`."""
+
+    model: Model
+    rule: Rule
+    results: Array
+    rounded: bool = False
+
+    @classmethod
+    def over_range(cls, model: Model, rule: Rule) -> "ControlArms":
+        """Over the range of true control values, and the results that chance could give."""
+        appraiser, endpoint, centre = appraiser_of(model), model.endpoint, model.prior.centre
+        reach = 3 * endpoint.standard_error(centre)
+        low = min(model.control_range[0], endpoint.moved(centre, -reach))
+        high = max(model.control_range[1], endpoint.moved(centre, reach))
+        return cls(model, rule, appraiser.results(low, high))
+
+    def studies(self, values: Array, role: Role) -> list[Study]:
+        appraiser = appraiser_of(self.model)
+        return [appraiser.typical(value, role, self.rounded) for value in values.tolist()]
+
+    def _arms(self, values: Array, role: Role) -> Arms:
+        arms = [self.model.endpoint.observe(study, role) for study in self.studies(values, role)]
+        return Arms(arms[0].n, _stacked([each.columns for each in arms]))
+
+    @cached_property
+    def arms(self) -> Arms:
+        arms = self._arms(self.results, Role.CONTROL)
+        if not self.model.covariates:
+            return arms
+        return arms.joined(_stacked([self._covariates(value) for value in self.results]))
+
+    def _covariates(self, result: float) -> dict[Column, Array]:
+        """Their medians, where they drift in step with the outcome."""
+        model = self.model
+        points = Points((model.design.seed,), 256, model.covariates.dimensions)
+        population = model.truth(result, result).control
+        drawn = model.covariates.draw(points, model.design.n_control, population)
+        return {name: np.sort(column)[[len(column) // 2]] for name, column in drawn.items()}
+
+    @cached_property
+    def congruence(self) -> Array:
+        return self.model.congruence(self.arms)
+
+    @cached_property
+    def g(self) -> Array:
+        return borrowed(self.rule.functions, self.congruence)
+
+    @cached_property
+    def pess(self) -> Array:
+        return self.model.prior.pess(self.g, self.arms)
+
+    def probability(self, treatment: Array) -> Array:
+        """P, against treatment arms that show these results."""
+        posterior = self.model.posterior(self.g, self.arms, self._arms(treatment, Role.TREATMENT))
+        return self.model.probability(posterior)
+
+    def boundary(self) -> Array:
+        """The least favourable treatment result that succeeds; NaN where none does."""
+        model, appraiser, endpoint = self.model, appraiser_of(self.model), self.model.endpoint
+        uneven = np.sqrt(1 + model.design.n_control / model.design.n_treatment)
+        reach = _FAR * uneven * endpoint.standard_error(model.prior.centre) + abs(endpoint.boundary)
+        scale = endpoint.to_scale(np.append(self.results, model.prior.centre))
+        ends = endpoint.from_scale(np.array([scale.min() - reach, scale.max() + reach]))
+        ends = endpoint.to_scale(np.clip(ends, *appraiser.limits))[:: endpoint.direction]
+        failing, passing = (np.full(len(self.results), end) for end in ends)
+
+        def succeeds(treatment: Array) -> Array:
+            return self.probability(endpoint.from_scale(treatment)) > self.rule.cutoff
+
+        possible = succeeds(passing)
+        for _ in range(_HALVINGS):
+            middle = (failing + passing) / 2
+            success = succeeds(middle)
+            failing, passing = (
+                np.where(success, failing, middle),
+                np.where(success, middle, passing),
+            )
+        arms = self.studies(endpoint.from_scale(passing), Role.TREATMENT)
+        return np.where(possible, [appraiser.estimate(arm).value for arm in arms], np.nan)
+
+    def examples(self) -> list[Example]:
+        """Three control arms, each against an effective treatment and one on the null's edge."""
+        model, endpoint, chosen = self.model, self.model.endpoint, self._example_results()
+        arms = ControlArms(model, self.rule, np.repeat(list(chosen.values()), 2), rounded=True)
+        controls, appraiser = arms.studies(arms.results, Role.CONTROL), appraiser_of(model)
+        effects = [endpoint.to_scale(model.design.effect), endpoint.boundary] * len(chosen)
+        treated = endpoint.from_scale(endpoint.to_scale(arms.results) + np.array(effects))
+        treated = np.clip(treated, *appraiser.limits)
+        treatments, probability = arms.studies(treated, Role.TREATMENT), arms.probability(treated)
+        return [
+            Example(
+                kind,
+                row % 2 == 0,
+                controls[row],
+                treatments[row],
+                arms.congruence[:, row],
+                arms.g[:, row],
+                float(arms.pess[row]),
+                float(probability[row]),
+                bool(probability[row] > self.rule.cutoff),
+            )
+            for row, kind in enumerate(np.repeat(list(chosen), 2).tolist())
+        ]
+
+    def _example_results(self) -> dict[str, float]:
+        """On the side of the better outcome, where drift raises the type I error."""
+        endpoint, centre = self.model.endpoint, self.model.prior.centre
+
+        def drift(results: Array) -> Array:
+            return endpoint.direction * (endpoint.to_scale(results) - endpoint.to_scale(centre))
+
+        order = np.argsort(drift(self.results))
+        order = order[np.abs(drift(self.results[order])).argmin() :]
+        results, pess = self.results[order], self.pess[order]
+
+        def nearest(distance: float) -> float:
+            return float(results[np.abs(drift(results) - distance).argmin()])
+
+        delta = endpoint.to_scale(self.model.design.delta)
+        borderline = nearest(min(delta, drift(results[-1])) / 2)
+        if (fallen := np.flatnonzero(pess < pess[0] / 2)).size:
+            ends = sorted(results[fallen[0] - 1 : fallen[0] + 1])
+            finer = replace(self, results=appraiser_of(self.model).results(*ends), rounded=True)
+            gaps = np.abs(finer.pess - pess[0] / 2) + pess[0] * (finer.results == results[0])
+            borderline = float(finer.results[gaps.argmin()])
+        beyond = max(delta, drift(np.array(borderline)) + endpoint.standard_error(centre))
+        found = {"conflicting": nearest(beyond), "borderline": borderline, "congruent": nearest(0)}
+        distinct = {value: kind for kind, value in found.items()}  # a tiny arm may lack three
+        return {kind: value for value, kind in reversed(distinct.items())}
+
+
+def _stacked(tables: Sequence[Mapping[Column, Array]]) -> dict[Column, Array]:
+    return {name: np.concatenate([each[name] for each in tables], axis=-1) for name in tables[0]}

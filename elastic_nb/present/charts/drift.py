@@ -1,0 +1,70 @@
+"""Type I error and power against the true control value."""
+
+from collections.abc import Mapping, Sequence
+
+import altair as alt
+
+from elastic_nb.present import numbers, theme
+from elastic_nb.present.charts.axis import Axis, probability_axis
+from elastic_nb.present.charts.parts import Guide, Line, curves
+
+Drift = Sequence[Mapping[str, float | None]]  # the rows of a result's `drift`
+
+NO_BORROWING = "No borrowing"  # a design of this name is drawn in grey
+WIDTH = theme.WIDTH - 50  # the labels of guides take the rest
+
+
+def type1_chart(
+    designs: Mapping[str, Drift],
+    axis: Axis,
+    centre: float,
+    alpha: float,
+    cap: float | None = None,
+    *,
+    peak: tuple[float, float, str] | None = None,
+    width: int = WIDTH,
+    height: int = theme.HEIGHT,
+) -> alt.LayerChart:
+    """A line for each design, and a second where it has covariates that may stay as they were."""
+    lines = []
+    for label, drift in designs.items():
+        lines.append(_line(label, drift, "type1"))
+        if "type1_outcome_alone" in drift[0]:
+            lines.append(_line(f"{label}, outcome drifts alone", drift, "type1_outcome_alone"))
+    levels = [Guide(alpha, f"α = {numbers.given_percent(alpha)}")]
+    if cap and cap > alpha:
+        levels.append(Guide(cap, f"Cap {numbers.given_percent(cap)}"))
+    return curves(
+        lines,
+        axis,
+        probability_axis("Type I error"),
+        across=levels,
+        upright=[Guide(centre, "History")],
+        dots=[peak] if peak else (),
+        width=width,
+        height=height,
+    )
+
+
+def power_chart(
+    designs: Mapping[str, Drift],
+    axis: Axis,
+    centre: float,
+    *,
+    width: int = WIDTH,
+    height: int = theme.HEIGHT,
+) -> alt.LayerChart:
+    first = next(iter(designs.values()))
+    return curves(
+        [_line(label, drift, "power") for label, drift in designs.items()],
+        axis.spanning(row["control"] or 0.0 for row in first),
+        probability_axis("Power", whole=True),
+        upright=[Guide(centre, "History")],
+        width=width,
+        height=height,
+    )
+
+
+def _line(label: str, drift: Drift, column: str) -> Line:
+    x, y = ([row[name] for row in drift] for name in ("control", column))
+    return Line(label, x, y, muted=label == NO_BORROWING)  # type: ignore[arg-type]

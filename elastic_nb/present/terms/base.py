@@ -1,0 +1,121 @@
+"""The vocabulary that all endpoints share. Phrases are plain text, and fit inside a sentence."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar
+
+from elastic_nb.design import Design
+from elastic_nb.present import numbers
+from elastic_nb.present.charts.axis import Axis
+
+Columns = dict[str, tuple[Sequence[Any], Callable[[Any], str]]]  # values and writer, by heading
+
+
+class Terms(ABC):
+    endpoint: ClassVar[str]  # "a ... endpoint"
+    quantity: ClassVar[str]  # of an arm
+    effect_name: ClassVar[str]
+    interval_name: ClassVar[str]  # of a study's confidence interval
+    test_name: ClassVar[str]  # of the usual frequentist analysis
+    power_method: ClassVar[str]  # how that test's power is found
+    estimation_scale: ClassVar[str]  # of bias, mean squared error and width
+    no_effect: ClassVar[float] = 0.0
+    contrast: ClassVar[str] = r"\theta_t - \theta_c"  # the effect, in LaTeX
+
+    def __init__(self, design: Design) -> None:
+        self.design = design
+
+    # Values of an arm
+
+    @abstractmethod
+    def value(self, value: float) -> str: ...
+
+    def at(self, value: float) -> str:
+        return f"a control {self.quantity} of {self.value(value)}"
+
+    def span(self, low: float, high: float) -> str:
+        return f"control {self.quantity}s from {self.value(low)} to {self.value(high)}"
+
+    def heading(self, words: str) -> str:
+        """Of a column or an axis, from such words as "True control"."""
+        return f"{words} {self.quantity}"
+
+    def axis(self, words: str = "True control") -> Axis:
+        return Axis(self.heading(words))
+
+    def distance(self, distance: float) -> str:
+        """A drift or a margin, as the user gave it."""
+        return numbers.given(distance)
+
+    # The effect and the claim
+
+    @abstractmethod
+    def effect(self, effect: float) -> str: ...
+
+    def effect_phrase(self, effect: float) -> str:
+        """With its unit, if it has one."""
+        return self.effect(effect)
+
+    def effect_axis(self, word: str = "") -> Axis:
+        return Axis(f"{word} {self.effect_name}, treatment minus control".strip().capitalize())
+
+    @property
+    def planned_effect(self) -> str:
+        """What holds where power is taken: "if ..."."""
+        effect = self.design.effect
+        if not effect:
+            return f"the two arms have the same {self.quantity}"
+        side = "higher" if effect > 0 else "lower"
+        return f"the treatment {self.quantity} is {side} by {self.distance(abs(effect))}"
+
+    @property
+    def boundary(self) -> float:
+        """The effect at which type I errors are taken."""
+        margin = self.design.margin or 0.0
+        return margin if self.design.better == "lower" else -margin
+
+    @property
+    def claim(self) -> str:
+        return "non-inferior" if self.design.margin else "superior"
+
+    @property
+    def claim_noun(self) -> str:
+        return f"{self.claim}ity"
+
+    @property
+    def null(self) -> str:
+        """What holds where type I errors are taken."""
+        if self.design.margin:
+            return "treatment is worse than control by exactly the margin"
+        return "treatment is no different from control"
+
+    @property
+    def benefit(self) -> str:
+        """The alternative hypothesis in words."""
+        better, margin = self.design.better, self.design.margin
+        if not margin:
+            return f"the {self.quantity} is {better} on treatment than on control"
+        worse = "above" if better == "lower" else "below"
+        return (
+            f"the treatment {self.quantity} is not {worse} the control {self.quantity} by "
+            f"{self.distance(margin)} or more"
+        )
+
+    def hypothesis(self, null: bool = False) -> str:
+        """In LaTeX."""
+        signs = ("<", r"\geq") if self.design.better == "lower" else (">", r"\leq")
+        return f"{self.contrast} {signs[null]} {numbers.in_full(self.boundary + 0.0)}"
+
+    # Studies and arms
+
+    @abstractmethod
+    def columns(self, studies: Sequence[Any]) -> Columns:
+        """What a table of studies or arms shows after their sizes."""
+
+    @abstractmethod
+    def result(self, arm: Any) -> str:
+        """An arm's data in a few characters."""
+
+    def observed(self, value: float, n: int) -> str:
+        """An observed value, as it would be recorded in an arm of n patients."""
+        return self.value(value)

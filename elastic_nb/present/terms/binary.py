@@ -1,0 +1,49 @@
+"""Rates are written as percentages, and their differences in percentage points."""
+
+from collections.abc import Sequence
+
+from elastic_nb.present import numbers
+from elastic_nb.present.charts.axis import Axis
+from elastic_nb.present.terms.base import Columns, Terms
+from elastic_nb.studies import BinaryStudy
+
+
+class BinaryTerms(Terms):
+    endpoint = "binary"
+    quantity = "rate"
+    effect_name = "difference in rates"
+    interval_name = "exact (Clopper–Pearson) 95% confidence interval"
+    test_name = "score test for a difference in rates, without continuity correction"
+    power_method = "the normal approximation"
+    estimation_scale = "the difference in rates, as proportions"
+
+    @property
+    def _decimals(self) -> int:
+        return max(numbers.decimals_for(100 * self.design.delta, 2), 1)
+
+    def value(self, value: float) -> str:
+        return numbers.percent(value, self._decimals)
+
+    def axis(self, words: str = "True control") -> Axis:
+        return Axis(self.heading(words), ".3~p")
+
+    def distance(self, distance: float) -> str:
+        return f"{numbers.given(100 * distance)} percentage point{'s' * (distance != 0.01)}"
+
+    def effect(self, effect: float) -> str:
+        return f"{numbers.fixed(100 * effect, self._decimals)}%"
+
+    def effect_phrase(self, effect: float) -> str:
+        return f"{numbers.fixed(100 * effect, self._decimals)} percentage points"
+
+    def effect_axis(self, word: str = "") -> Axis:
+        return Axis(super().effect_axis(word).title, ".3~p")
+
+    def columns(self, studies: Sequence[BinaryStudy]) -> Columns:
+        return {"Events": ([study.events for study in studies], "{:,}".format)}
+
+    def result(self, arm: BinaryStudy) -> str:
+        return f"{arm.events}/{arm.n}"
+
+    def observed(self, value: float, n: int) -> str:
+        return f"{round(value * n)}/{n}"

@@ -1,0 +1,29 @@
+"""Means are written with the decimals that give δ three digits."""
+
+from collections.abc import Sequence
+
+from elastic_nb.present import numbers
+from elastic_nb.present.terms.base import Columns, Terms
+from elastic_nb.studies import NormalStudy
+
+
+class NormalTerms(Terms):
+    endpoint = "continuous"
+    quantity = "mean"
+    effect_name = "difference in means"
+    interval_name = "95% confidence interval"
+    test_name = "two-sample t test with a pooled variance"
+    power_method = "the non-central t distribution"
+    estimation_scale = "the difference in means"
+
+    def value(self, value: float) -> str:
+        return numbers.fixed(value, numbers.decimals_for(self.design.delta, 3))
+
+    def effect(self, effect: float) -> str:
+        return self.value(effect)
+
+    def columns(self, studies: Sequence[NormalStudy]) -> Columns:
+        return {"Standard deviation": ([study.sd for study in studies], self.value)}
+
+    def result(self, arm: NormalStudy) -> str:
+        return self.value(arm.mean)

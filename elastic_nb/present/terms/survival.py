@@ -1,0 +1,86 @@
+"""An arm's value is the ratio of its hazard to the one fitted to history."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from elastic_nb.present import numbers
+from elastic_nb.present.charts.axis import Axis
+from elastic_nb.present.markup import plain
+from elastic_nb.present.terms.base import Columns, Terms
+from elastic_nb.studies import SurvivalStudy
+
+
+class SurvivalTerms(Terms):
+    endpoint = "time-to-event"
+    quantity = "hazard"
+    effect_name = "hazard ratio"
+    interval_name = "exact Poisson 95% confidence interval"
+    test_name = "logrank test"
+    power_method = "Schoenfeld's formula with the expected number of events"
+    estimation_scale = "the logarithm of the hazard ratio"
+    no_effect = 1.0
+    contrast = r"e^{\beta}"
+
+    def value(self, value: float) -> str:
+        return numbers.fixed(value, 2) if value >= 0.1 else numbers.significant(value, 2)
+
+    def at(self, value: float) -> str:
+        if value == 1:
+            return "a control hazard equal to the historical one"
+        return f"a control hazard of {self.value(value)} times the historical one"
+
+    def span(self, low: float, high: float) -> str:
+        return f"{super().span(low, high)} times the historical one"
+
+    def heading(self, words: str) -> str:
+        return f"{words} hazard, as a ratio to history"
+
+    def axis(self, words: str = "True control") -> Axis:
+        return Axis(f"{self.heading(words)} (log scale)", scale="log")
+
+    def distance(self, distance: float) -> str:
+        return f"a factor of {numbers.given(distance)}"
+
+    def effect(self, effect: float) -> str:
+        return numbers.fixed(effect, 3) if effect >= 0.1 else numbers.significant(effect, 2)
+
+    def effect_axis(self, word: str = "") -> Axis:
+        title = f"{word} hazard ratio, treatment to control (log scale)"
+        return Axis(title.strip().capitalize(), scale="log")
+
+    @property
+    def planned_effect(self) -> str:
+        return f"the hazard ratio is {numbers.given(self.design.effect)}"
+
+    @property
+    def boundary(self) -> float:
+        return self.design.margin or 1.0
+
+    @property
+    def benefit(self) -> str:
+        side = "below" if self.design.better == "lower" else "above"
+        return f"the hazard ratio of treatment to control is {side} {numbers.given(self.boundary)}"
+
+    def columns(self, studies: Sequence[SurvivalStudy]) -> Columns:
+        exposure = [sum(study.exposure) for study in studies]
+        return {
+            "Events": ([sum(study.events) for study in studies], "{:,}".format),
+            self.with_unit("Time at risk"): (exposure, numbers.alike(exposure, 4)),
+        }
+
+    def result(self, arm: SurvivalStudy) -> str:
+        return numbers.counted(sum(arm.events), "event")
+
+    def with_unit(self, title: str, markdown: bool = True) -> str:
+        unit = self.design.time_unit
+        return f"{title} ({plain(unit) if markdown else unit})" if unit else title
+
+    def time(self, written: str) -> str:
+        """Markdown for a length of time."""
+        unit = self.design.time_unit or "time units"
+        return f"{written} {plain(unit.removesuffix('s') if written == '1' else unit)}"
+
+    @property
+    def intervals(self) -> list[str]:
+        starts = [numbers.in_full(start) for start in (0, *self.design.cuts)]
+        return [*(f"{start} to {end}" for start, end in pairwise(starts)), f"From {starts[-1]}"]
