@@ -18,7 +18,7 @@ from elastic_nb.evaluation import Evaluation
 from elastic_nb.lock import FORMAT, lock_hash
 from elastic_nb.model import Truth
 from elastic_nb.readers.documents import read_document
-from elastic_nb.readers.files import File, read_file
+from elastic_nb.readers.files import read_file
 from elastic_nb.readers.rbest import mixture_json
 from elastic_nb.readers.values import within
 from elastic_nb.summaries import design_summary
@@ -144,10 +144,8 @@ class Result(Document):
 def read_result(path: str | os.PathLike[str]) -> Result:
     """Open a saved result. One that no longer matches its hash is refused."""
     file = read_file(path, "The result")
-    # It is JSON whatever it is called, as when a shell wrote it from `evaluate --json`.
-    fields = read_document(
-        file if file.suffix == ".json" else File(f"{file.name}.json", file.content)
-    )
+    # JSON whatever its name, as when a shell wrote it from `evaluate --json`.
+    fields = read_document(file, is_json=True) if b"{" in file.content[:64] else None
     with within(file.name):
         return Result._from_dict(fields)
 

@@ -50,7 +50,7 @@ def highest(model: Model, cases: Sequence[WorstCase]) -> WorstCase:
 
 def _peak(model: Model, trials: Trials, rule: Rule, alone: bool) -> float:
     """Halve the gaps on both sides of the highest points, again and again."""
-    peaks, rounds = (1, 2) if trials.size else (4, 14)
+    peaks, rounds = (1, 2) if trials.size else (3, 12)
     seen: dict[float, float] = {}
     new = model.curve
     for _ in range(rounds + 1):

@@ -162,7 +162,8 @@ def test_wellbeing_history(real_designs):
 def test_melanoma_history(real_designs):
     (study,) = en.read_design(real_designs / "melanoma.yaml").historical
     assert (study.n, study.events) == (128, (29, 23, 12, 16, 14))
-    assert list(study.exposure) == list(map(shown, "29.120 21.546 34.964 55.696 173.386".split()))
+    exposure = ["29.120", "21.546", "34.964", "55.696", "173.386"]
+    assert list(study.exposure) == list(map(shown, exposure))
 
 
 def melanoma(folder, **changes):

@@ -16,9 +16,9 @@ _NULL = ("", "~", "null", "Null", "NULL")
 _TOO_DEEP = f"The nesting is deeper than the limit of {limits.DEPTH} levels."
 
 
-def read_document(file: File, *, typed: bool = True) -> Any:
+def read_document(file: File, *, typed: bool = True, is_json: bool = False) -> Any:
     """The content of a YAML or JSON file. See `parse_yaml` for `typed`."""
-    is_json = file.suffix == ".json"
+    is_json = is_json or file.suffix == ".json"
     if not is_json:
         what = f"{file.name}, a YAML file (JSON may be larger),"
         check_size(len(file.content), limits.YAML_BYTES, what)

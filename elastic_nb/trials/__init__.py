@@ -21,7 +21,10 @@ class TrialSets(NamedTuple):
 
 def trial_sets(model: Model) -> TrialSets:
     if isinstance(model.endpoint, Binary) and not model.covariates:
-        return TrialSets(*[Enumeration(model, model.endpoint)] * 4)
+        searched = [model.null(model.control), *model.drifted_nulls]
+        searched += model.curve_nulls if model.design.type1_cap else []
+        every = Enumeration(model, model.endpoint)
+        return TrialSets(Enumeration(model, model.endpoint, searched), every, every, every)
     size = model.design.trials
     calibration = Simulation(model, 0, size)
     return TrialSets(

@@ -19,11 +19,16 @@ _ROUNDING = 1e-12  # in a sum of probabilities
 
 
 class Enumeration(Trials):
-    def __init__(self, model: Model, endpoint: Binary) -> None:
+    """With `only`, control counts that none of those truths could give are left out."""
+
+    def __init__(self, model: Model, endpoint: Binary, only: Sequence[Truth] = ()) -> None:
         self._model, self._endpoint = model, endpoint
         sizes = model.design.n_control, model.design.n_treatment
         self._control, self._treatment = (Arms(n, {"events": np.arange(n + 1)}) for n in sizes)
         self._log_choose = {n: log_choose(n) for n in sizes}
+        if only:
+            chances = self._chances(self._control, [truth.control.value for truth in only])
+            self._control = self._control.take(chances.max(0) > 1e-16)
         self._posterior = lru_cache(maxsize=4)(self._compute_posterior)
         self._band = lru_cache(maxsize=4)(self._compute_band)
         self._weights = lru_cache(maxsize=16)(self._compute_weights)
@@ -35,20 +40,21 @@ class Enumeration(Trials):
 
     def success(self, rule: Rule, truths: Sequence[Truth]) -> Array:
         band = self._band(rule.functions, self._endpoint.boundary)
-        return self._rate(band, rule.cutoff, *self._weights(tuple(truths)))
+        return np.minimum(self._rate(band, rule.cutoff, *self._weights(tuple(truths))), 1)
 
     def cutoff(self, functions: Functions, truths: Sequence[Truth], level: float) -> float:
         band, weights = self._band(functions, self._endpoint.boundary), self._weights(tuple(truths))
 
         def holds(step: int) -> bool:
-            return self._rate(band, step / CUTOFF_STEPS, *weights).max() <= level + _ROUNDING
+            return (
+                max(self._rate(band, step / CUTOFF_STEPS, *weights).tolist()) <= level + _ROUNDING
+            )
 
         return bisect_left(range(CUTOFF_STEPS), True, lo=1, key=holds) / CUTOFF_STEPS
 
     def pess(self, functions: Functions, population: Population) -> float:
-        return float(
-            self._chances(self._control, [population.value])[0] @ self._borrowed(functions)
-        )
+        control, _ = self._weights((Truth(population, population.value),))
+        return float(control[0] @ self._borrowed(functions))
 
     def estimation(self, functions: Functions, truth: Truth) -> Estimation:
         control, treatment = self._marginals(truth)
@@ -65,7 +71,7 @@ class Enumeration(Trials):
         mse = control @ error_c**2 + treatment @ error_t**2 - 2 * bias_c * bias_t
 
         # A width is nearly a multiple of the posterior sd, and a few outcomes give the multiple.
-        (rows, row_share), (columns, column_share) = _typical(control, 16), _typical(treatment, 8)
+        (rows, row_share), (columns, column_share) = _typical(control, 14), _typical(treatment, 5)
         nodes = posterior.grid(order=24)
         masses = posterior.control.take(rows).masses(nodes)[:, None]
         widths = interval_widths(nodes.rate, masses, *(each[columns] for each in posterior.shapes))
@@ -108,7 +114,7 @@ class Enumeration(Trials):
         """Binomial probabilities: (rates, counts)."""
         rate, events = np.array(rates)[:, None], arms["events"]
         logs = events * np.log(rate) + (arms.n - events) * np.log1p(-rate)
-        return np.exp(np.maximum(logs + self._log_choose[arms.n], -100))
+        return np.exp(np.maximum(logs + self._log_choose[arms.n][events], -100))
 
     def _marginals(self, truth: Truth) -> tuple[Array, Array]:
         control = self._chances(self._control, [truth.control.value])
@@ -129,7 +135,7 @@ class Enumeration(Trials):
         if cutoff >= 1:
             return np.zeros(len(control))
         edge = band.edge(cutoff if self._endpoint.direction > 0 else 1 - cutoff)
-        return np.minimum(np.einsum("sc,sc->s", control, beyond.take(edge, axis=1)), 1)
+        return np.vecdot(control, beyond.take(edge, axis=1))
 
 
 def _typical(chances: Array, count: int) -> tuple[Array, Array]:

@@ -58,4 +58,5 @@ class Sample:
 
         doubts = [sketch.doubtful for sketch in self._sketches if sketch.doubtful is not None]
         rough, doubtful = self.rough_scores(threshold), np.concatenate(doubts) if doubts else None
-        return [refined(rough, doubtful, exact, target) for target in targets]
+        reach = 0.1 if self.prior.factor else 0.015  # a conjugate likeness is a poorer guide
+        return [refined(rough, doubtful, exact, target, reach) for target in targets]

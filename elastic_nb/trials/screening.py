@@ -7,7 +7,6 @@ import numpy as np
 from elastic_nb.numerics import Array
 
 _PILOT = 48  # the fewest trials on which the approximation's error is measured
-_FIRST_REACH = 0.015
 
 
 def refined(
@@ -15,15 +14,16 @@ def refined(
     doubtful: Array | None,
     exact: Callable[[Array], Array],
     target: Callable[[Array], tuple[float, float]],
+    reach: float,
 ) -> Array:
     """Scores that are exact wherever they might fall between the two values of `target`.
 
-    The band around the target widens until it is clear of every error that was seen inside it.
-    `target` is given the best scores so far, as it may be a quantile of them.
+    The band around the target starts at `reach`, and widens until it is clear of every error that
+    was seen inside it. `target` is given the best scores so far, as it may be their quantile.
     """
     low, high = target(rough)
     distance = np.maximum(low - rough, rough - high)
-    todo = distance < _FIRST_REACH
+    todo = distance < reach
     if np.count_nonzero(todo) < _PILOT:
         nearest = min(_PILOT, len(rough)) - 1
         todo[np.argpartition(distance, nearest)[: nearest + 1]] = True

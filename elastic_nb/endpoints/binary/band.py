@@ -6,13 +6,13 @@ from elastic_nb.endpoints.binary.posterior import BinaryPosterior
 from elastic_nb.numerics import Array
 
 _NEGLIGIBLE = 1e-13
-_ROWS = 192  # control counts that share one window of nodes and of treatment counts
+_ROWS = 128  # control counts that share one window of nodes and of treatment counts
 
 
 class Band:
     """In a large trial nearly all of the table is 0 or 1, so only the band between is kept.
 
-    The posterior's control arm holds each count in order; the probability rises along a row.
+    The posterior's control arm holds counts in rising order; the probability rises along a row.
     """
 
     def __init__(self, posterior: BinaryPosterior, threshold: float) -> None:

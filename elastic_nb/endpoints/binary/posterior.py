@@ -128,7 +128,8 @@ def interval_widths(rate: Array, masses: Array, a: Array, b: Array) -> Array:
     cumulative = masses.cumsum(-1)
     inside = (cumulative > 2e-4) & (cumulative - masses < 1 - 2e-4)
     used = rate[inside.reshape(-1, len(rate)).any(0)]
-    shapes, which = np.unique([a.ravel(), b.ravel()], axis=1, return_inverse=True)
+    _, first, which = np.unique(a, return_index=True, return_inverse=True)
+    shapes = np.array([a[first], b[first]])
     low = special.betaincinv(*shapes[:, 0], 2e-4)
     high = special.betaincinv(*shapes[:, -1], 1 - 2e-4)
     step = max(used[-1] - used[0], high - low, 1e-12) / (_BINS - 1)
@@ -143,13 +144,13 @@ def interval_widths(rate: Array, masses: Array, a: Array, b: Array) -> Array:
 
     edges = np.minimum(low + step * (np.arange(_BINS - 1) + 0.5), 1)
     treatment = np.diff(special.betainc(*shapes[..., None], edges), prepend=0, append=1)
-    spectrum = np.fft.rfft(control.reshape(*masses.shape[:-1], _BINS), 2 * _BINS)
-    spectrum = spectrum * np.fft.rfft(treatment, 2 * _BINS)[which.reshape(a.shape)]
-    density = np.fft.irfft(spectrum)
+    control = control.reshape(*masses.shape[:-1], _BINS)
+    left, right = (np.fft.rfft(each.astype(np.float32), 2 * _BINS) for each in (control, treatment))
+    density = np.fft.irfft(left * right[which])
     distribution = density.cumsum(-1)
 
     def quantile(level: float) -> Array:
-        index = (distribution < level).sum(-1, keepdims=True)
+        index = (distribution >= level).argmax(-1, keepdims=True)
         excess = np.take_along_axis(distribution, index, -1) - level
         return (index - excess / np.take_along_axis(density, index, -1))[..., 0]
 
