@@ -1,0 +1,183 @@
+"""`analysis_form`: upload a locked design, enter the two arms, and see the analysis."""
+
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as w
+
+from elastic_nb.analysis import ObservedTrial, analyze
+from elastic_nb.errors import DesignError
+from elastic_nb.explorer.arms import ROLES, ArmsForm, read_arms
+from elastic_nb.explorer.frontend import Download, Upload
+from elastic_nb.explorer.page import (
+    Page,
+    column,
+    escaped,
+    guarded,
+    heading,
+    hint,
+    labelled,
+    row,
+    set_visible,
+    styled,
+)
+from elastic_nb.explorer.report_button import ReportButton
+from elastic_nb.explorer.table_form import TableForm
+from elastic_nb.explorer.verdict import Verdict, VerdictView
+from elastic_nb.explorer.worker import Worker
+from elastic_nb.readers import values as v
+from elastic_nb.readers.files import File, is_file
+from elastic_nb.readers.trial import arm_to_dict, read_trial
+from elastic_nb.report import write_analysis
+from elastic_nb.result import Result, read_result
+from elastic_nb.studies import Study
+
+
+def analysis_form(result: Any = None, trial: Any = None) -> "AnalysisForm":
+    """Show the form in a notebook. Its `.result` and `.trial` hold what is on screen.
+
+    It may start from a locked design (a `Result`, its mapping or its path) and a trial (a mapping
+    with `control` and `treatment`, or its path).
+    """
+    form = AnalysisForm(result, trial)
+    form._ipython_display_()
+    return form
+
+
+class AnalysisForm(Page):
+    """What `analysis_form` returns."""
+
+    def __init__(self, result: Any, trial: Any) -> None:
+        self._lock = threading.RLock()
+        self._result: Result | None = None
+        self._trial: dict[str, Any] | Exception = DesignError("Upload the locked design.")
+        self._view, self._worker = VerdictView(), Worker(self._lock, self._fail)
+        self._changed = self._guarded(self._refresh)
+
+        self._about, self._fill_in, download = w.HTML(), column([]), Download()
+        self._hash = w.Text(placeholder="optional", continuous_update=False)
+        self._hash.observe(lambda _: self._changed(), "value")
+        report = ReportButton(self._lock, download, self._report_writer)
+        uploads = [
+            Upload(text, self._guarded(action), self._guarded(self._fail))
+            for text, action in (
+                ("Upload a locked design", self._open_design),
+                ("Upload the trial", self._open_trial),
+            )
+        ]
+        forms = hint("Or upload patient rows (CSV, Excel or SAS), or a trial file (YAML or JSON).")
+        self._rest = column(
+            [
+                row([styled(labelled(self._hash, "Hash in the protocol"), "hash")], "field"),
+                heading("Observed arms"),
+                self._fill_in,
+                row([uploads[1], forms], "upload"),
+                heading("Analysis"),
+            ]
+        )
+        self._end = column([row([report.button], "actions"), report.notice, download])
+        design = row([uploads[0], self._about], "upload")
+        super().__init__([heading("Locked design"), design, self._rest, self._view.box, self._end])
+        self._forget_design()
+        if result is not None:
+            self._open_design(result)
+        if trial is not None:
+            self._open_trial(trial)
+
+    @property
+    def result(self) -> Result | None:
+        """The locked design, or None until one is given."""
+        return self._result
+
+    @property
+    def trial(self) -> dict[str, Any]:
+        """The `control` and `treatment` arms. While either is missing or bad, this raises."""
+        with self._lock:
+            self._worker.wait()
+            if isinstance(self._trial, Exception):
+                raise self._trial
+            return self._trial
+
+    def _guarded(self, action: Callable[..., None]) -> Callable[..., None]:
+        return guarded(action, self._lock, self._fail)
+
+    def _forget_design(self) -> None:
+        self._result = None
+        self._about.value = "The result.json of the design's report."
+        for box in (self._rest, self._end):
+            set_visible(box, False)
+
+    def _open_design(self, source: Any) -> None:
+        self._forget_design()
+        if isinstance(source, Mapping):
+            source = Result._from_dict(source)
+        result = source if isinstance(source, Result) else read_result(source)
+        design = result.design
+        self._arms = ArmsForm(design, self._changed)
+        self._table = TableForm(design, self._guarded(self._use_table), self._fail, arms=True)
+        self._fill_in.children = [self._arms, self._table]
+        self._about.value = (
+            f"<b>{escaped(design.title)}</b>: {design.n_control:,} control and "
+            f"{design.n_treatment:,} treated patients<br><code>{escaped(result.sha256)}</code>"
+        )
+        self._result = result
+        for box in (self._rest, self._end):
+            set_visible(box, True)
+        self._changed()
+
+    def _open_trial(self, source: Any) -> None:
+        design = self._locked().design
+        if isinstance(source, File) and source.suffix not in (".yaml", ".yml", ".json"):
+            self._table.open_file(source)
+        elif is_file(source):
+            self._load(read_trial(source, design))
+        else:
+            self._load(read_arms(v.record(source, "trial", ROLES), design))
+
+    def _use_table(self) -> None:
+        keys = {role: self._table.keys_for(role) for role in ROLES}
+        if keys["control"]["where"] == keys["treatment"]["where"]:
+            raise DesignError("Give the two arms' codes in the arm column; they must differ.")
+        self._load(read_arms(keys, self._locked().design))
+
+    def _load(self, studies: Sequence[Study]) -> None:
+        for form, study in zip(self._arms.forms.values(), studies, strict=True):
+            form.load(arm_to_dict(study))
+        self._table.close_file()
+        self._changed()
+
+    def _locked(self) -> Result:
+        if self._result is None:
+            raise DesignError("A trial needs its locked design. Give result as well.")
+        return self._result
+
+    def _refresh(self) -> None:
+        result, expected = self._locked(), self._hash.value.strip() or None
+        if any(form.empty for form in self._arms.forms.values()):
+            self._fail(DesignError("Enter the results of both arms, or upload them."))
+            self._view.notice.say(str(self._trial))
+            return
+        trial = self._arms.summaries()
+
+        def task() -> None:
+            warnings = analyze(result, **trial, expect_hash=expected).warnings
+            observed = ObservedTrial.locked(result, **trial)
+            verdict = Verdict.of(observed)
+            with self._worker.showing():
+                self._trial = dict(zip(ROLES, map(arm_to_dict, observed.studies), strict=True))
+                self._view.show(verdict)
+                self._view.notice.warn(warnings)
+
+        self._view.expire()
+        self._worker.start(task)
+
+    def _fail(self, error: Exception) -> None:
+        self._worker.cancel()
+        self._trial = error
+        self._view.fail(error)
+
+    def _report_writer(self) -> Callable[[Path], Path]:
+        trial, result = self.trial, self._locked()
+        return lambda folder: write_analysis(result, **trial, folder=folder)

@@ -1,0 +1,34 @@
+"""The two arms of a trial, as boxes to type in."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import ipywidgets as w
+
+from elastic_nb.design import Design
+from elastic_nb.explorer.page import hint, row, styled
+from elastic_nb.explorer.study_form import StudyForm
+from elastic_nb.present.terms import SurvivalTerms, terms_of
+from elastic_nb.readers.trial import read_arm
+from elastic_nb.studies import Study
+
+ROLES = ("control", "treatment")
+
+
+class ArmsForm(w.VBox):
+    def __init__(self, design: Design, changed: Callable[[], None]) -> None:
+        self.forms = {role: StudyForm(design, role, changed) for role in ROLES}
+        lines = [
+            row([styled(w.HTML(role.capitalize()), "role"), form], "arm", f"arm-{role}")
+            for role, form in self.forms.items()
+        ]
+        if isinstance(terms := terms_of(design), SurvivalTerms):
+            lines.append(hint(f"Intervals: {', '.join(terms.intervals).lower()}."))
+        super().__init__(lines)
+
+    def summaries(self) -> dict[str, Any]:
+        return {role: form.summary(role) for role, form in self.forms.items()}
+
+
+def read_arms(summaries: Mapping[str, Any], design: Design) -> list[Study]:
+    return [read_arm(summaries[role], design, role) for role in ROLES]

@@ -1,0 +1,189 @@
+"""`explore`: controls on one side, and on the other the design that they describe."""
+
+import threading
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from types import MappingProxyType
+from typing import Any
+
+import ipywidgets as w
+
+from elastic_nb.design import Design
+from elastic_nb.errors import DesignError
+from elastic_nb.evaluation import Evaluation
+from elastic_nb.explorer.actions import Actions
+from elastic_nb.explorer.board import Board, congruence_charts, drift_charts
+from elastic_nb.explorer.controls import Controls
+from elastic_nb.explorer.figures import Figures, headline
+from elastic_nb.explorer.page import (
+    Notice,
+    Page,
+    column,
+    escaped,
+    guarded,
+    row,
+    set_visible,
+    styled,
+)
+from elastic_nb.explorer.pin import Pin
+from elastic_nb.explorer.what_if import WhatIf
+from elastic_nb.explorer.worker import Worker
+from elastic_nb.interruption import checked_by
+from elastic_nb.readers.design_file import load_design
+from elastic_nb.result import Result
+
+_PATIENCE = 1.0  # seconds without figures, after which a quick estimate comes first
+_QUICK_TRIALS = 2048
+
+
+def explore(design: Design) -> "Explorer":
+    """Show controls for a design in a notebook, with figures and charts that follow them.
+
+    `.design` and `.result` hold what is on screen. The path of a design file will also do.
+    """
+    explorer = Explorer(load_design(design))
+    explorer._ipython_display_()
+    return explorer
+
+
+class _Slow(BaseException):
+    """Ends the wait for the full figures. What the engine has worked out so far is kept."""
+
+
+class Explorer(Page):
+    """What `explore` returns."""
+
+    def __init__(self, design: Design) -> None:
+        self._lock = lock = threading.RLock()
+        self._worker = Worker(lock, self._fail)
+        self._design, self._slow = design, False
+        self._result: Result | None = None
+        self._error: Exception | None = None
+
+        refresh = guarded(self._refresh, lock, self._fail)
+        self._controls = Controls(design, refresh)
+        self._board, self._message, self._what_if = Board(), Notice(), WhatIf(lock)
+        self._pin = Pin(lock, self._controls, self._board, lambda: self.design, refresh)
+        self._actions = Actions(lock, self._controls, lambda: self.design)
+        self._views = w.Tab(
+            [self._board.box, self._what_if.box], titles=["Operating characteristics", "What if?"]
+        )
+        title = styled(w.HTML(escaped(design.title)), "name-of-design")
+        super().__init__(
+            [
+                row([title, self._board.status], "top"),
+                self._board.cards,
+                self._pin.notice,
+                row([self._controls.box, column([self._message, self._views], "views")], "body"),
+                row([*self._pin.buttons, *self._actions.widgets], "actions"),
+                *self._actions.notices,
+            ]
+        )
+        refresh()
+
+    @property
+    def controls(self) -> Mapping[str, Any]:
+        """The widget of each design key. Set its `value` to change the design; None empties it."""
+        return MappingProxyType(self._controls.widgets)
+
+    @property
+    def design(self) -> Design:
+        """The design on screen. While a message stands in its place, that error is raised."""
+        with self._lock:
+            if isinstance(self._error, DesignError):
+                raise DesignError(
+                    f"The explorer holds no design until this is put right. {self._error}"
+                )
+            if self._error:
+                raise self._error
+            return self._design
+
+    @property
+    def result(self) -> Result | None:
+        """The result on screen, once it is final. None while a control holds a bad value."""
+        with self._lock:
+            self.wait()
+            return self._result
+
+    def wait(self) -> None:
+        """Return when `result` is final. Any failure other than bad input is raised."""
+        with self._lock:
+            self._worker.wait()
+            if self._error and not isinstance(self._error, DesignError):
+                raise self._error
+
+    def _refresh(self) -> None:
+        self._actions.design_changed()
+        self._design = design = self._controls.design()
+        self._result = self._error = None
+        self._controls.blame(None)
+        self._message.clear()
+        set_visible(self._views, True)
+        for part in (self._board, self._what_if):
+            part.expire()
+        self._pin.describe()
+        self._worker.start(lambda: self._evaluate(design))
+
+    def _fail(self, error: Exception) -> None:
+        self._worker.cancel()
+        self._result, self._error = None, error
+        subject = self._controls.blame(error if isinstance(error, DesignError) else None)
+        self._message.fail(error, subject)
+        self._controls.show_derived(None)
+        set_visible(self._views, False)
+        self._board.clear()
+        self._what_if.expire()
+
+    def _evaluate(self, design: Design) -> None:
+        """In the worker's thread: each part goes on screen as soon as it is known."""
+        board, showing = self._board, self._worker.showing
+        evaluation = Evaluation(design)
+        figures = self._figures(evaluation)
+        with showing():
+            board.show_figures(figures)
+            board.report("busy", "Drawing the charts…")
+            self._controls.show_derived(evaluation)
+        charts = drift_charts(evaluation, board.pinned) + congruence_charts(evaluation)
+        with showing():
+            board.show_charts(charts)
+            board.report("busy", "Checking scenarios and other priors…")
+            self._what_if.follow(evaluation)
+        result = Result._of(evaluation)
+        with showing():
+            self._result = result
+            board.warnings.warn(result.warnings)
+            board.report("final", _provenance(evaluation, len(result.warnings)))
+
+    def _figures(self, evaluation: Evaluation) -> Figures:
+        """The headline figures. If they are slow, an estimate from few trials is shown first."""
+        if (trials := evaluation.trials.size or 0) <= 2 * _QUICK_TRIALS:
+            return headline(evaluation)
+        start = time.monotonic()
+
+        def in_time() -> None:
+            if self._slow or time.monotonic() - start > _PATIENCE:
+                raise _Slow
+
+        with suppress(_Slow), checked_by(in_time):
+            return headline(evaluation)
+        begun = time.monotonic()
+        with suppress(DesignError):  # few trials may fail to hold a cap; the full run decides
+            rough = headline(Evaluation(evaluation.design.replace(trials=_QUICK_TRIALS)))
+            with self._worker.showing():
+                self._board.show_figures(rough, estimate=True)
+                self._board.report(
+                    "estimate", f"Quick estimate from {_QUICK_TRIALS:,} trials; running {trials:,}…"
+                )
+        start += time.monotonic() - begun
+        figures = headline(evaluation)
+        self._slow = time.monotonic() - start > _PATIENCE
+        return figures
+
+
+def _provenance(evaluation: Evaluation, warnings: int) -> str:
+    text = "Exact: every possible trial is counted"
+    if size := evaluation.trials.size:
+        error = 100 * evaluation.trials.standard_error(0.5)
+        text = f"{size:,} simulated trials; standard error at most {error:.2g} points"
+    return f"{text} · {warnings} warning{'s' * (warnings > 1)} below" if warnings else text

@@ -1,0 +1,70 @@
+"""The headline figures of a design, and the cards that show them."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from elastic_nb.evaluation import Evaluation
+from elastic_nb.explorer.page import escaped
+from elastic_nb.present import numbers
+from elastic_nb.present.terms import terms_of
+
+
+class Figure(NamedTuple):
+    text: str
+    remark: str = ""
+
+
+Figures = Mapping[str, Figure]
+
+TITLES = {
+    "power": "Power",
+    "no_borrowing": "Power without borrowing",
+    "type1": "Type I error",
+    "max_type1": "Maximum type I error",
+    "pess": "Patients borrowed",
+}
+
+
+def headline(evaluation: Evaluation) -> Figures:
+    model, design, size = evaluation.model, evaluation.design, evaluation.trials.size
+    terms, chance = terms_of(design), numbers.chance(size)
+    power, without, worst = evaluation.power, evaluation.no_borrowing.power, evaluation.worst
+    gain = f"{'adds' if power >= without else 'costs'} {100 * abs(power - without):.1f} points"
+
+    def at(control: float) -> str:
+        return f"at control {terms.quantity} {'× ' * bool(terms.no_effect)}{terms.value(control)}"
+
+    return {
+        "power": Figure(chance(power), at(model.control)),
+        "no_borrowing": Figure(chance(without), f"borrowing {gain}" * (design.prior != "none")),
+        "type1": Figure(
+            numbers.chance(size, exact_decimals=2)(evaluation.type1),
+            f"with cutoff {numbers.cutoff(evaluation.rule.cutoff)}",
+        ),
+        "max_type1": Figure(chance(worst.type1), at(worst.control)),
+        "pess": Figure(
+            numbers.fixed(evaluation.pess, 1), f"on average, beside {design.n_control:,} controls"
+        ),
+    }
+
+
+def cards(
+    titles: Mapping[str, str],
+    figures: Figures | None,
+    pinned: Figures | None = None,
+    mark: str = "",
+) -> str:
+    """`mark` goes before each figure."""
+
+    def card(name: str, title: str) -> str:
+        text, remark = figures[name] if figures else Figure("–")
+        beside = (
+            f'<div class="en-pinned">pinned {escaped(pinned[name].text)}</div>' if pinned else ""
+        )
+        return (
+            f'<div class="en-card" data-figure="{name}"><div class="en-title">{title}</div>'
+            f'<div class="en-value">{mark}{escaped(text)}</div>'
+            f'<div class="en-remark">{escaped(remark)}</div>{beside}</div>'
+        )
+
+    return "".join(card(name, title) for name, title in titles.items())

@@ -1,0 +1,94 @@
+"""Charts and files, which need scripts of their own. None of them touches the network."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import altair as alt
+import anywidget
+import traitlets
+import vl_convert
+
+from elastic_nb.errors import DesignError
+from elastic_nb.explorer.page import script, styled
+from elastic_nb.present.theme import INK, themed
+from elastic_nb.readers import limits
+from elastic_nb.readers.files import File, check_size
+
+
+@cache
+def _with_vega() -> str:
+    version = ".".join(alt.SCHEMA_VERSION.split(".")[:2])
+    return vl_convert.javascript_bundle(script("charts.js"), vl_version=version)
+
+
+class Charts(anywidget.AnyWidget):
+    """Altair charts that fit their room, and are swapped for the next without a flicker."""
+
+    specifications = traitlets.List().tag(sync=True)
+
+    def __init__(self) -> None:
+        type(self)._esm = _with_vega()
+        super().__init__()
+        styled(self, "charts")
+
+
+def live(chart: Any, half: bool = False) -> dict[str, Any]:
+    """One of the `specifications`. Altair is slow, so make it before taking the page's lock."""
+    specification = themed(chart).to_dict(validate=False)
+    for index, panel in enumerate(specification.get("vconcat", [specification])):
+        lines = (each for each in panel.get("layer", ()) if each["mark"]["type"] == "line")
+        if (line := next(lines, None)) and "tooltip" in line["encoding"]:
+            panel["layer"].append(_hover(line, f"hover{index}"))
+    return specification | {"usermeta": {"half": half}}
+
+
+def _hover(line: dict[str, Any], name: str) -> dict[str, Any]:
+    """A dot at the nearest point, which takes over the tooltip: a line's gives its first point."""
+    encoding = line["encoding"]
+    nearest = {"type": "point", "on": "pointerover", "clear": "pointerout", "nearest": True}
+    opacity = {"condition": {"param": name, "empty": False, "value": 1}, "value": 0}
+    position = {axis: encoding[axis] for axis in "xy"}
+    return line | {
+        "mark": {"type": "point", "color": INK, "aria": False},
+        "params": [{"name": name, "select": nearest}],
+        "encoding": {**position, "opacity": opacity, "tooltip": encoding.pop("tooltip")},
+    }
+
+
+class Download(anywidget.AnyWidget):
+    """Saves a file through the browser, since the user may not reach the kernel's disk."""
+
+    _esm = script("download.js")
+
+    def offer(self, name: str, content: bytes) -> None:
+        self.send({"name": name}, [content])
+
+
+class Upload(anywidget.AnyWidget):
+    """Sends a file in pieces: Jupyter drops a message above 10 MB, and says nothing."""
+
+    _esm = script("upload.js")
+    description = traitlets.Unicode().tag(sync=True)
+    limit = traitlets.Int(limits.DATA_BYTES).tag(sync=True)
+
+    def __init__(
+        self,
+        description: str,
+        received: Callable[[File], None],
+        failed: Callable[[Exception], None],
+    ) -> None:
+        super().__init__(description=description)
+        self._received, self._failed, self._content = received, failed, bytearray()
+        self.on_msg(self._take)
+
+    def _take(self, _: object, piece: Mapping[str, Any], buffers: Sequence[bytes]) -> None:
+        try:
+            check_size(piece["size"], self.limit, piece["name"])
+        except DesignError as error:
+            self._failed(error)
+            return
+        self._content[piece["start"] :] = b"".join(buffers)
+        if len(self._content) == piece["size"]:
+            content, self._content = self._content, bytearray()
+            self._received(File(piece["name"], bytes(content)))

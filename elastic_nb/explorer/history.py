@@ -1,0 +1,136 @@
+"""The historical studies: edit one, leave one out, add one, or upload a table."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import ipywidgets as w
+
+from elastic_nb.design import Design, settling
+from elastic_nb.errors import DesignError
+from elastic_nb.explorer.frontend import Upload
+from elastic_nb.explorer.page import Notice, button, column, hint, row, styled
+from elastic_nb.explorer.study_form import StudyForm
+from elastic_nb.explorer.table_form import TableForm
+from elastic_nb.readers import values as v
+from elastic_nb.readers.files import File
+from elastic_nb.readers.history import read_history, read_study
+from elastic_nb.studies import Study
+
+
+class _Row(w.HBox):
+    def __init__(
+        self, design: Design, study: Mapping[str, Any], changed: Callable[[], None]
+    ) -> None:
+        self.kept = w.Checkbox(True, indent=False, tooltip="Borrow from this study")
+        self.name = styled(w.Text(study["name"], continuous_update=False, tooltip="Name"), "name")
+        self.form = StudyForm(design, "history", changed)
+        self.form.load(study)
+        for widget in (self.kept, self.name):
+            widget.observe(lambda _: changed(), "value")
+        shown: w.Widget = self.form
+        if "life_table" in study:  # its events by interval follow the cuts
+            shown = hint(f"{study['n']:,} patient rows, {sum(study['events']):,} events")
+        super().__init__([self.kept, self.name, shown])
+        styled(self, "row", "history-row")
+
+    def summary(self) -> dict[str, Any]:
+        return self.form.summary(self.name.value) | {"name": self.name.value.strip() or None}
+
+
+class HistoryEditor(w.VBox):
+    """`value` is the studies that are ticked. It can be set to all that `historical` takes."""
+
+    def __init__(self, design: Design, changed: Callable[[], None]) -> None:
+        self._design, self._changed = design, changed
+        self._needs = replace(settling.needs_of(design._given), values=design.endpoint == "normal")
+        self.edited = self.faulty = False
+        self._refused: DesignError | None = None
+        self._list = column([self._row(v.plain(each)) for each in design.historical], "studies")
+        self._notice = Notice()
+        self._table = TableForm(design, self._use_table, self._notice.fail)
+        actions = [
+            button("Add a study", "Type the summary of another control arm", self._add),
+            Upload("Upload a table", self._upload, self._notice.fail),
+        ]
+        forms = "A table has a study or a patient in each row: CSV, Excel or SAS."
+        super().__init__([self._list, row(actions), hint(forms), self._notice, self._table])
+        if len(self._row({"name": ""}).form.children) <= 3 and design.endpoint != "survival":
+            styled(self, "compact")
+
+    @property
+    def value(self) -> list[dict[str, Any]]:
+        return [each.summary() for each in self._kept()]
+
+    @value.setter
+    def value(self, historical: Any) -> None:
+        try:
+            studies = read_history(historical, self._needs, Path())
+        except DesignError as error:
+            self._edit(refused=error)
+        else:
+            self._list.children = [self._row(v.plain(study)) for study in studies]
+            self._edit()
+
+    def studies(self) -> list[Study] | None:
+        """Raises `DesignError`, calling a study by its name and not by its place."""
+        self.faulty = True
+        if self._refused:
+            raise self._refused
+        if not self._kept() and not self._design.mixture:
+            raise DesignError("No study is ticked. To borrow nothing, change the prior instead.")
+        studies = []
+        for index, each in enumerate(self._kept(), 1):
+            name = each.name.value.strip() or f"Study {index}"
+            studies.append(read_study(each.summary(), name, name, self._needs, Path()))
+        self.faulty = False
+        return studies or None
+
+    def _kept(self) -> list[_Row]:
+        return [each for each in self._list.children if each.kept.value]
+
+    def _row(self, study: Mapping[str, Any]) -> _Row:
+        return _Row(self._design, study, self._edit)
+
+    def _edit(self, refused: DesignError | None = None) -> None:
+        self.edited, self._refused = True, refused
+        self._changed()
+
+    def _add(self) -> None:
+        taken = [each.name.value for each in self._list.children]
+        name = next(name for n in count(len(taken) + 1) if (name := f"Study {n}") not in taken)
+        self._list.children += (self._row({"name": name}),)
+        self._edit()
+
+    def _upload(self, file: File) -> None:
+        """A plain table of studies needs no questions."""
+        self._table.close_file()
+        try:
+            self._take(read_history(file, self._needs, Path()), file.name)
+        except DesignError as error:
+            self._notice.say(f"{error} If its rows are patients, name the columns below.")
+            self._table.open_file(file)
+        except Exception as error:
+            self._notice.fail(error)
+
+    def _use_table(self) -> None:
+        try:
+            keys = self._table.keys_for()
+            name = keys["file"].name
+            patients = "outcome" in keys or "time" in keys
+            given = [keys | {"name": Path(name).stem}] if patients else keys
+            self._take(read_history(given, self._needs, Path()), name)
+        except Exception as error:
+            self._notice.fail(error)
+
+    def _take(self, studies: tuple[Study, ...], file: str) -> None:
+        """The earlier studies stay in the list, unticked."""
+        earlier = self._list.children
+        self._list.children += tuple(self._row(v.plain(study)) for study in studies)
+        for each in earlier:
+            each.kept.value = False
+        self._table.close_file()
+        self._notice.say(f"History is now {file}. Tick an earlier study to keep it as well.")
+        self._edit()

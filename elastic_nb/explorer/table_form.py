@@ -1,0 +1,107 @@
+"""The questions that an uploaded table raises: which sheet, which rows, and which columns."""
+
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as w
+
+from elastic_nb.design import Design
+from elastic_nb.errors import DesignError
+from elastic_nb.explorer.page import button, column, escaped, labelled, row, set_visible, styled
+from elastic_nb.readers.files import File
+from elastic_nb.readers.tables import list_columns
+
+_COLUMNS = {"time": "Time column", "event": "Event column", "outcome": "Outcome column"}
+_FILTERS = 2  # an ADaM table needs one for the arm and one for the parameter
+
+
+class TableForm(w.VBox):
+    """Hidden until a file is opened. `keys` gives the answers as the keys of a study."""
+
+    def __init__(
+        self,
+        design: Design,
+        use: Callable[[], None],
+        failed: Callable[[Exception], None],
+        arms: bool = False,
+    ) -> None:
+        """With `arms`, the rows are the patients of both arms of a trial."""
+        self._failed, self._file = failed, File("", b"")
+        self._title = styled(w.HTML(), "heading")
+        self._sheet = labelled(w.Text(placeholder="first", continuous_update=False), "Sheet")
+        self._sheet.observe(lambda _: self._list_columns(), "value")
+        self._kind = labelled(w.Dropdown(options=["a patient", "a study"]), "Each row is")
+        self._kind.observe(lambda _: self._arrange(), "value")
+        names = ("time", "event") if design.endpoint == "survival" else ("outcome",)
+        self._columns = {name: labelled(w.Dropdown(), _COLUMNS[name]) for name in names}
+        self._event_value = labelled(w.Text(placeholder="1"), "An event is coded")
+        self._filters = [
+            (labelled(w.Dropdown(), "Keep rows where"), labelled(w.Text(), "is"))
+            for _ in range(_FILTERS)
+        ]
+        self._arm = labelled(w.Dropdown(), "Arm column")
+        self._codes = {
+            role: labelled(w.Text(), f"{role.capitalize()} is coded")
+            for role in ("control", "treatment")
+        }
+        coding = [] if design.endpoint == "normal" else [self._event_value]
+        self._of_patients = column(row([x], "field") for x in [*self._columns.values(), *coding])
+        first = [self._arm, *self._codes.values()] if arms else [self._kind]
+        super().__init__(
+            [
+                self._title,
+                *(row([each], "field") for each in [self._sheet, *first]),
+                self._of_patients,
+                *(row(pair, "field", "filter") for pair in self._filters),
+                row(
+                    [
+                        button("Use this table", "Read it with these answers", use),
+                        button("Cancel", "Leave the table aside", self.close_file),
+                    ]
+                ),
+            ]
+        )
+        set_visible(styled(self, "table-form"), False)
+
+    def open_file(self, file: File) -> None:
+        self._file, self._title.value = file, escaped(file.name)
+        set_visible(self._sheet, file.suffix.startswith(".xls"))
+        self._sheet.value = ""
+        self._list_columns()
+
+    def close_file(self) -> None:
+        self._file = File("", b"")
+        set_visible(self, False)
+
+    def keys_for(self, role: str | None = None) -> dict[str, Any]:
+        where: dict[str, list[str]] = {}
+        for name, value in self._filters:
+            if name.value:
+                where.setdefault(name.value, []).append(value.value)
+        if role:
+            where[_chosen(self._arm)] = [self._codes[role].value]
+        keys = {"file": self._file, "sheet": self._sheet.value or None, "where": where}
+        if self._kind.value == "a patient":
+            keys |= {name: _chosen(widget) for name, widget in self._columns.items()}
+            keys |= {"event_value": self._event_value.value} if self._event_value.value else {}
+        return keys
+
+    def _arrange(self) -> None:
+        set_visible(self._of_patients, self._kind.value == "a patient")
+
+    def _list_columns(self) -> None:
+        try:
+            names = list_columns(self._file, self._sheet.value or None)
+        except Exception as error:
+            self._failed(error)
+            names = []
+        for widget in [*self._columns.values(), self._arm, *(name for name, _ in self._filters)]:
+            widget.options = [("", ""), *zip(names, names, strict=True)]
+            widget.value = ""
+        set_visible(self, names or self._file.suffix.startswith(".xls"))
+
+
+def _chosen(widget: w.Dropdown) -> str:
+    if not widget.value:
+        raise DesignError(f"Choose the {widget.description.lower()} of the table.")
+    return widget.value

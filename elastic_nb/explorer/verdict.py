@@ -1,0 +1,79 @@
+"""One trial under a design's rule: its congruence, what it borrows, and the decision."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import ipywidgets as w
+
+from elastic_nb.analysis import ObservedTrial
+from elastic_nb.appraisal.observed import updating
+from elastic_nb.explorer.figures import Figure, Figures, cards
+from elastic_nb.explorer.frontend import Charts, live
+from elastic_nb.explorer.page import Notice, column, styled
+from elastic_nb.present import numbers
+from elastic_nb.present.charts.updating import updating_chart
+from elastic_nb.present.terms import terms_of
+from elastic_nb.summaries import probability_text
+
+_TITLES = {
+    "congruence": "Congruence T",
+    "g": "Share borrowed g",
+    "estimate": "Effect",
+    "probability": "Probability P",
+    "decision": "Decision",
+}
+
+
+class Verdict(NamedTuple):
+    figures: Figures
+    charts: list[dict[str, Any]]
+
+    @classmethod
+    def of(cls, trial: ObservedTrial) -> "Verdict":
+        terms, cutoff = terms_of(trial.model.design), trial.rule.cutoff
+        success, measures = trial.probability > cutoff, trial.model.measures
+        interval = " to ".join(map(terms.effect, trial.interval(0.95)))
+        figures = {
+            "congruence": Figure(
+                _span(trial.congruence.flat, 2),
+                measures[0].test if len(measures) == 1 else f"{len(measures) or 'no'} statistics",
+            ),
+            "g": Figure(_span(trial.g.flat, 2), f"{numbers.fixed(trial.pess, 1)} patients"),
+            "estimate": Figure(terms.effect(trial.estimate), f"95%: {interval}"),
+            "probability": Figure(
+                probability_text(trial.probability, cutoff), f"of {terms.claim_noun}"
+            ),
+            "decision": Figure(
+                "Success" if success else "No success",
+                f"P {'>' if success else '≤'} {numbers.cutoff(cutoff)}",
+            ),
+        }
+        axis, centre = terms.axis("Control"), trial.model.prior.centre
+        return cls(figures, [live(updating_chart(updating(trial), axis, centre, height=170))])
+
+
+def _span(values: Iterable[float], decimals: int) -> str:
+    ordered = sorted(values)
+    ends = dict.fromkeys(numbers.fixed(end, decimals) for end in ordered[:1] + ordered[-1:])
+    return "–".join(ends) or "–"
+
+
+class VerdictView:
+    def __init__(self) -> None:
+        self.notice, self._charts = Notice(), Charts()
+        self._cards = styled(w.HTML(), "cards", "small")
+        self._body = column([self._cards, self._charts])
+        self.box = column([self.notice, self._body], "verdict")
+
+    def expire(self) -> None:
+        styled(self._body, "stale")
+
+    def show(self, verdict: Verdict | None) -> None:
+        self._cards.value = cards(_TITLES, verdict.figures if verdict else None)
+        self._charts.specifications = verdict.charts if verdict else []
+        self._body.remove_class("en-stale")
+        self.notice.clear()
+
+    def fail(self, error: Exception) -> None:
+        self.show(None)
+        self.notice.fail(error)
