@@ -53,15 +53,15 @@ def _arms(sizes: Mapping[str, int]) -> str:
 def _size(result: Mapping[str, Any]) -> list[tuple[str, str]]:
     if not (size := result.get("size")):
         return []
-    target = f"the smallest trial with {size['power'] * 100:g}% power"
+    target = f"{size['power'] * 100:g}% power, which no smaller trial reaches"
     if size["stable_from"] not in (None, size["n_control"]):
-        target += f"; it stays above that from {size['stable_from']} controls"
+        target += f"; it holds steadily from {size['stable_from']} controls"
     without = "no trial within the limits reaches that power"
     if size["no_borrowing"]:
         saved = size["patients_saved"]
         without = f"{_arms(size['no_borrowing'])}, so borrowing "
         without += f"{'saves' if saved >= 0 else 'costs'} {abs(saved)}"
-    return [("Which is", target), ("Without borrowing", without)]
+    return [("Target", target), ("Without borrowing", without)]
 
 
 def _functions(elastic: list[dict[str, Any]]) -> list[tuple[str, str]]:
