@@ -94,7 +94,7 @@ class Result(Document):
         """
         shape, truths = self._truths(control, treatment)
         evaluation = self._evaluation
-        runs = (truths[start : start + 256] for start in range(0, len(truths), 256))
+        runs = (truths[start : start + 64] for start in range(0, len(truths), 64))
         rates = [rate for run in runs for rate in evaluation.trials.success(evaluation.rule, run)]
         return np.reshape(rates, shape) if shape else float(rates[0])
 

@@ -28,7 +28,7 @@ def trial_sets(model: Model) -> TrialSets:
     size = model.design.trials
     calibration = Simulation(model, 0, size)
     return TrialSets(
-        search=Preview(model, 0, calibration.thinned.size),
+        search=Preview(model, 0, min(calibration.thinned.size, 2**14)),
         calibration=calibration,
         cutoff=Simulation(model, 0, max(size, min(4 * size, _PLENTY))),
         reporting=Simulation(model, 1, size),

@@ -13,6 +13,7 @@ from elastic_nb.endpoints.binary.band import Band
 from elastic_nb.endpoints.binary.posterior import BinaryPosterior, beta_cumulants, interval_widths
 from elastic_nb.model import Model, Truth
 from elastic_nb.numerics import Array
+from elastic_nb.numerics.cache import remembered
 from elastic_nb.trials.base import CUTOFF_STEPS, LEVEL, Estimation, Table, Trials
 
 _ROUNDING = 1e-12  # in a sum of probabilities
@@ -29,8 +30,8 @@ class Enumeration(Trials):
         if only:
             chances = self._chances(self._control, [truth.control.value for truth in only])
             self._control = self._control.take(chances.max(0) > 1e-16)
+        self._owner = object()  # keys this design's tables in the shared store
         self._posterior = lru_cache(maxsize=4)(self._compute_posterior)
-        self._band = lru_cache(maxsize=4)(self._compute_band)
         self._weights = lru_cache(maxsize=16)(self._compute_weights)
         self._borrowed = lru_cache(maxsize=4)(self._compute_borrowed)
         self._moments = lru_cache(maxsize=1)(lambda key: self._posterior(key).control.moments())
@@ -104,8 +105,9 @@ class Enumeration(Trials):
         prior = self._model.prior.mixture(borrowed(functions, self._congruence))
         return self._endpoint.posterior(prior, self._control, self._treatment)
 
-    def _compute_band(self, functions: Functions, threshold: float) -> Band:
-        return Band(self._posterior(functions), threshold)
+    def _band(self, functions: Functions, threshold: float) -> Band:
+        key = (self._owner, functions, threshold)
+        return remembered(key, lambda: Band(self._posterior(functions), threshold))
 
     def _compute_borrowed(self, functions: Functions) -> Array:
         return self._model.prior.pess(borrowed(functions, self._congruence), self._control)

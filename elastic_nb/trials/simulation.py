@@ -1,7 +1,7 @@
 """A seeded sample of trials. All true values share one point set, so curves are smooth."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -32,7 +32,6 @@ class Simulation(Trials):
         ]
         self._owner = object()  # keys what depends on this model's history
         self._rates: dict[tuple[Rule, Truth], float] = {}
-        self._sample = lru_cache(maxsize=1)(self._compute_sample)
 
     @cached_property
     def thinned(self) -> "Simulation":
@@ -118,7 +117,7 @@ class Simulation(Trials):
                 rows,
             )
 
-    def _compute_sample(self, block: Points, functions: Functions, truth: Truth) -> Sample:
+    def _sample(self, block: Points, functions: Functions, truth: Truth) -> Sample:
         return self._sample_at(
             block, borrowed(functions, self._congruence(block, truth.control)), truth
         )

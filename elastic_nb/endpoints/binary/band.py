@@ -35,6 +35,10 @@ class Band:
         self._first, self._length, self._floors = first, length, 2.0 * np.arange(rows)
         self._offsets = length.cumsum() - length - first
 
+    @property
+    def nbytes(self) -> int:
+        return self._flat.nbytes + 4 * self._floors.nbytes
+
     def edge(self, level: float) -> Array:
         """For each control count, the first treatment count whose probability passes `level`."""
         return self._flat.searchsorted(self._floors + level, side="right") - self._offsets
