@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from elastic_nb.endpoints.arms import Arms, Rows
+from elastic_nb.endpoints.base import Endpoint
 from elastic_nb.endpoints.likelihoods import Likelihood
 from elastic_nb.endpoints.mixture import Mixture
 from elastic_nb.numerics import Array
@@ -23,6 +24,10 @@ from elastic_nb.priors.power import few_nodes
 
 _STEP = 0.25  # between the values of logit g at which the blurred likelihood is tabulated
 _LOGITS = (-36.0, 24.0)  # beyond these it is flat, or not blurred, to ten digits
+
+
+def _stays_conjugate(endpoint: Endpoint) -> bool:
+    return endpoint.log_normaliser(endpoint.initial[..., None, None]) is None
 
 
 def _blurred(likelihood: Likelihood, log_precision: Array, nodes: Array) -> Array:
@@ -100,7 +105,7 @@ class ElasticCommensurate(Elastic):
 
     def mixture(self, g: Array) -> Mixture:
         likeness = super().mixture(g)
-        if self.endpoint.log_normaliser(self.endpoint.initial[..., None, None]) is None:
+        if _stays_conjugate(self.endpoint):
             return likeness
         return replace(likeness, factor=_ElasticPrecision(self._likelihoods, self.study_shares(g)))
 
@@ -123,9 +128,12 @@ class Commensurate(Prior):
             slab, weight = panels(np.array([1.0, 2.0]), 5)
             return np.log([*slab, 20]), np.array([*0.98 * weight, 0.02])
         log_precision, weight = panels(np.linspace(-30, 30, 61), 8)
-        log_variance = np.log(min(each.variance for each in self._likelihoods))
+        # With no events the variance is vast, yet the likelihood still has an edge about 1 wide.
+        variance = min(each.variance for each in self._likelihoods)
+        sharp = variance if _stays_conjugate(self.endpoint) else min(variance, 2.0)
+        log_variance = np.log(sharp)
         share = special.expit(log_precision + log_variance)
-        share, weight = few_nodes(share, weight, self.endpoint.history.n)
+        share, weight = few_nodes(share, weight, self.endpoint.history.n * variance / sharp)
         return np.clip(special.logit(share) - log_variance, -30, 30), weight
 
     @cached_property

@@ -11,7 +11,7 @@ from elastic_nb.numerics.quadrature import gauss_rule, panels
 from elastic_nb.priors.base import Prior
 
 
-def few_nodes(share: Array, weight: Array, patients: int) -> tuple[Array, Array]:
+def few_nodes(share: Array, weight: Array, patients: float) -> tuple[Array, Array]:
     """A short Gauss rule for a distribution of the share of these patients that is borrowed.
 
     A posterior changes with the square root of a small share and with the logarithm of a large

@@ -1,6 +1,6 @@
 """The posterior of the log hazard ratio when the control hazards' priors are not conjugate."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -34,7 +34,10 @@ class SmoothedPosterior(SurvivalPosterior):
         counts = np.True_ if sketch.weight is None else sketch.weight > 1e-7
         low, high = np.where(counts, low, np.inf).min(0), np.where(counts, high, -np.inf).max(0)
         mean, sd = sketch.moments()
-        inner = np.clip([mean - 1.5 * sd, mean + 1.5 * sd], low, high)
+        inner = [mean - 1.5 * sd, mean + 1.5 * sd]
+        if (high - low).max() > 15:  # an arm without events: a peak, and a long plateau beside it
+            inner = [sketch.centre[-1] + gap for gap in (-27, -9, -3, -1, 1, 3, 9, 27)]
+        inner = np.clip(inner, low, high)
         return np.array([low - sd / 2, *inner, high + sd / 2])[:, None]
 
     def control_weights(self) -> Array:
@@ -51,14 +54,11 @@ class SmoothedPosterior(SurvivalPosterior):
 
     def _log_integral(self, part: int, shape: Array, rate: Array) -> Array:
         """log ∫ exp(shape·u − rate·e^u) × factor du, as (nodes of β, components, trials)."""
-        lent_shape, lent_rate = (each[part] for each in self.prior.parameters)
-        centres = np.log(shape / rate), np.log(lent_shape / lent_rate)[lent_shape > 1]
-        u, log_weight = _log_hazard_nodes(
-            np.concatenate([each.ravel() for each in centres]), shape, lent_shape.max()
-        )
+        centre = np.log(shape / rate)
+        u, log_weight = _log_hazard_nodes(centre, shape, *self.prior.parameters[:, part])
         factor = self._factor.log(part, u) + log_weight
         basis = np.array([u, -np.exp(u), -np.ones_like(u)])
-        peak = shape * (centres[0] - 1)
+        peak = shape * (centre - 1)
         terms = np.stack(np.broadcast_arrays(shape, rate, peak), axis=-1)
         top = factor.max(-1)
         shared = np.exp(np.maximum(factor[:, 0] - top[:, :1], -300)).T
@@ -77,14 +77,43 @@ class SmoothedPosterior(SurvivalPosterior):
         return result + peak[:, None]
 
 
-def _log_hazard_nodes(centres: Array, shape: Array, lent: float) -> tuple[Array, Array]:
+def _log_hazard_nodes(
+    centre: Array, shape: Array, lent_shape: Array, lent_rate: Array
+) -> tuple[Array, Array]:
     """A trapezoid rule for all these trials, rounded so that later ones can use it again."""
-    step = 2 ** (np.floor(2 * np.log2(1 / np.sqrt(shape.max() + lent + 2.5))) / 2)
-    fewest = shape.min()
+    past, fewest, most = np.log(lent_shape / lent_rate), shape.min(), shape.max() + 2.5
+    centres, lent = np.append(centre, past[lent_shape > 1]), lent_shape.max()
     low = np.floor(2 * (centres.min() - 2 / np.sqrt(fewest + 1))) / 2
     high = np.ceil(2 * (centres.max() + np.log1p((20 + 6 * np.sqrt(fewest)) / (fewest + 1)))) / 2
-    # Below `low` the nodes spread out exponentially: with no events, the tail is very long.
-    bend = 3 * step
-    t = np.arange(low - bend * np.ceil(np.log(24 / (min(fewest, 1) * bend))), high + step, step)
-    stretch = np.exp((low - t) / bend)
-    return t - bend * stretch, np.log(step * (1 + stretch))
+    step, fine = (2 ** (np.floor(-np.log2(events)) / 2) for events in (4 * most, most + lent))
+    tail = 24 / min(fewest, 1)
+    if fine > step / 2:
+        return _trapezoid(low, high, tail, fine)
+    # A far larger history makes a spike, and only there need the nodes be close.
+    past = past[lent_shape > 3 * most]
+    width = 2 ** np.ceil(np.log2(max(3 * fine, np.ptp(past))))
+    spike = width * np.round((past.min() + past.max()) / width) / 2
+    return _trapezoid(low, high, tail, step, (spike, width, 1.5 * width / fine))
+
+
+@lru_cache(maxsize=256)
+def _trapezoid(
+    low: float, high: float, tail: float, step: float, crowd: tuple[float, float, float] = (0, 1, 0)
+) -> tuple[Array, Array]:
+    """Nodes and log weights. `crowd` is a place, its width, and the extra nodes in that width."""
+    (spike, width, extra), bend = crowd, 3 * step
+
+    def node(t: Array) -> Array:
+        """Below `low` the nodes spread out exponentially: with no events, the tail is very long."""
+        return t - bend * np.exp((low - t) / bend)
+
+    def count(t: Array) -> Array:
+        return t / step + extra * np.arcsinh((node(t) - spike) / width)
+
+    ends = np.array([low - bend * np.ceil(np.log(tail / bend)), high + step])
+    wanted = np.arange(*count(ends))
+    t = np.full_like(wanted, ends.mean())
+    for jump in np.ptp(ends) / 2.0 ** np.arange(2, 50):
+        t += np.where(count(t) < wanted, jump, -jump)
+    u, slope = node(t), 1 + np.exp((low - t) / bend)
+    return u, -np.log(1 / (step * slope) + extra / np.hypot(width, u - spike))
