@@ -24,8 +24,8 @@ _FIGURES = ("mean", "sd", "q025", "q500", "q975", "tau_mean")
 class MetaAnalysis:
     """The figures describe the quadrature itself; a design uses the fitted components."""
 
-    mean: float
-    sd: float
+    mean: float | None  # None where the tail is too heavy for it to have a value
+    sd: float | None
     q025: float
     q500: float
     q975: float
@@ -92,13 +92,22 @@ class Predictive:
 def _summarised(new_study: Predictive, family: Family) -> MetaAnalysis:
     u, spacing, mass = new_study.masses
     value = family.value(u)
-    mean = float(mass @ value)
+    mean = _moment(mass, value)
+    variance = None if mean is None else _moment(mass, (value - mean) ** 2)
+    sd = None if variance is None else variance**0.5
     q025, q500, q975 = family.value(new_study.quantiles([0.025, 0.5, 0.975])).tolist()
-    sd, tau_mean = (
-        float(np.sqrt(mass @ (value - mean) ** 2)),
-        float(new_study.weight @ new_study.tau),
-    )
+    tau_mean = float(new_study.weight @ new_study.tau)
     return MetaAnalysis(mean, sd, q025, q500, q975, tau_mean, fit_mixture(family, u, spacing, mass))
+
+
+def _moment(mass: Array, terms: Array) -> float | None:
+    """None if it depends on where the nodes end, which it cannot for a rate or a mean.
+
+    The kth moment of a hazard multiplier is infinite once k times the scale of τ passes 1.
+    """
+    far = mass.cumsum() > 1 - 1e-7
+    rim = mass[far] @ np.abs(terms[far])
+    return None if rim > max(2e-3 * mass @ np.abs(terms), 1e-6) else float(mass @ terms)
 
 
 @lru_cache(maxsize=256)

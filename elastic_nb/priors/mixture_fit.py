@@ -51,6 +51,7 @@ def _fit(
     # A MAP is nearly a scale mixture, so start from one centre and a range of spreads.
     spreads = sd * np.geomspace(0.4, 1.6, count) if count > 1 else np.array([sd])
     start = family.to_free(*family.resembling(mean, spreads), mean, sd)
+    start[0] += 0.1 * (-1) ** np.arange(count)  # or a symmetric MAP would hold them on a saddle
     start = np.vstack([np.full(count, -np.log(count)), start]).ravel()
     floors = [np.log(smallest_shape) if shape else -40 for shape in family.is_shape]
     low, high = np.repeat([-14, *floors], count), np.repeat([1, 40, 40], count)
