@@ -37,8 +37,7 @@ class SmoothedPosterior(SurvivalPosterior):
         inner = [mean - 1.5 * sd, mean + 1.5 * sd]
         if (high - low).max() > 15:  # an arm without events: a peak, and a long plateau beside it
             inner = [sketch.centre[-1] + gap for gap in (-27, -9, -3, -1, 1, 3, 9, 27)]
-        inner = np.clip(inner, low, high)
-        return np.array([low - sd / 2, *inner, high + sd / 2])[:, None]
+        return np.array([low - sd / 2, *np.clip(inner, low, high), high + sd / 2])[:, None]
 
     def control_weights(self) -> Array:
         return shares(self._log_density(np.zeros((1, 1, len(self.control))))[0])
