@@ -8,6 +8,7 @@ import numpy as np
 from elastic_nb.appraisal.endpoints.base import TAIL, Estimate
 from elastic_nb.endpoints.base import Endpoint
 from elastic_nb.numerics import Array
+from elastic_nb.priors.components import Components
 from elastic_nb.priors.meta_analysis import predictive
 from elastic_nb.studies import Study
 
@@ -31,6 +32,16 @@ def prediction(endpoint: Endpoint, studies: Sequence[Study]) -> Prediction:
         float(new_study.weight @ new_study.tau),
         float(family.size(mean, mass @ (family.value(u) - mean) ** 2)),
     )
+
+
+def densities(endpoint: Endpoint, fitted: Components) -> tuple[Array, Array, Array]:
+    """Control values, and their density on the additive scale by quadrature and by the mixture."""
+    new_study, family = predictive(endpoint, endpoint.studies), endpoint.family
+    u = np.linspace(*new_study.quantiles([0.005, 0.995]), 201)
+    z = (u[:, None] - new_study.mean) / new_study.sd
+    exact = np.exp(-z * z / 2) @ (new_study.weight / new_study.sd) / np.sqrt(2 * np.pi)
+    stretch = np.gradient(endpoint.to_scale(family.value(u)), u, edge_order=2)
+    return family.value(u), exact / stretch, np.exp(fitted.log_terms(u)).sum(0) / stretch
 
 
 def study_weights(endpoint: Endpoint) -> Array:

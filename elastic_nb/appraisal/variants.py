@@ -27,7 +27,7 @@ def calibrated(evaluation: Evaluation, **changes: Any) -> Evaluation | None:
         return None
 
 
-def _likewise(evaluation: Evaluation, **changes: Any) -> Evaluation | None:
+def likewise(evaluation: Evaluation, **changes: Any) -> Evaluation | None:
     """With the design's own cap or given cutoff, on the fewer trials of a curve."""
     design = evaluation.design
     trials = evaluation.trials.thinned.size or design.trials
@@ -46,7 +46,7 @@ def by_size(evaluation: Evaluation) -> dict[tuple[int, int], Evaluation | None]:
             continue
         found[sizes] = evaluation
         if n_control != design.n_control:
-            found[sizes] = _likewise(evaluation, n_control=n_control, n_treatment=n_treatment)
+            found[sizes] = likewise(evaluation, n_control=n_control, n_treatment=n_treatment)
     return found
 
 
@@ -59,7 +59,7 @@ def by_delta(evaluation: Evaluation) -> dict[float, Evaluation | None]:
         if factor == 1:
             found[delta] = evaluation
         elif endpoint.possible(value):
-            found[value] = _likewise(evaluation, delta=value)
+            found[value] = likewise(evaluation, delta=value)
     return found
 
 

@@ -1,6 +1,6 @@
 """What the charts are made of: axes, labelled reference lines, and curves with a legend."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import altair as alt
@@ -106,7 +106,7 @@ def curves(
                 text="label:N"
             ),
         ]
-    return alt.layer(*layers, width=width, height=height)  # type: ignore[return-value]
+    return alt.LayerChart(layer=layers, width=width, height=height)
 
 
 def horizontal_guides(guides: Sequence[Guide]) -> list[alt.Chart]:
@@ -136,3 +136,14 @@ def vertical_guides(guides: Sequence[Guide], axis: Axis) -> list[alt.Chart]:
         color=theme.GREY,
     )
     return [chart.mark_rule(strokeDash=[2, 2]), words.encode(text="label:N")]
+
+
+def row_labels(labels: Iterable[str]) -> tuple[list[str], alt.Y]:
+    """Values for the field `row`, which keep their order and may repeat, and their channel."""
+    rows = [f"{place:04}{label}" for place, label in enumerate(labels)]
+    look = {"labelExpr": "slice(datum.value, 4)", "ticks": False, "domain": False}
+    return rows, alt.Y(
+        "row:N",
+        title=None,
+        axis=look | {"labelPadding": 6, "labelLimit": 180, "labelOverlap": True},
+    )

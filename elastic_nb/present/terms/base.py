@@ -1,25 +1,30 @@
 """The vocabulary that all endpoints share. Phrases are plain text, and fit inside a sentence."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from elastic_nb.design import Design
 from elastic_nb.present import numbers
 from elastic_nb.present.charts.axis import Axis
-
-Columns = dict[str, tuple[Sequence[Any], Callable[[Any], str]]]  # values and writer, by heading
+from elastic_nb.present.tables import Columns
 
 
 class Terms(ABC):
     endpoint: ClassVar[str]  # "a ... endpoint"
     quantity: ClassVar[str]  # of an arm
     effect_name: ClassVar[str]
+    result_name: ClassVar[str]  # what `result` writes
+    observed_name: ClassVar[str]  # what `observed` writes
+    effect_unit: ClassVar[str] = ""  # for a heading, after a space
     interval_name: ClassVar[str]  # of a study's confidence interval
     test_name: ClassVar[str]  # of the usual frequentist analysis
     power_method: ClassVar[str]  # how that test's power is found
+    power_source: ClassVar[tuple[str, ...]] = ()  # keys of the works that describe it
     estimation_scale: ClassVar[str]  # of bias, mean squared error and width
-    no_effect: ClassVar[float] = 0.0
+    claim_basis: ClassVar[str]  # a sentence on what the prior probability of the claim rests on
+    updating_note: ClassVar[str] = ""  # on the picture of prior and posterior, after a space
+    typical_arm: ClassVar[str] = ""  # what else an arm with a given result shows, after a space
     contrast: ClassVar[str] = r"\theta_t - \theta_c"  # the effect, in LaTeX
 
     def __init__(self, design: Design) -> None:
@@ -33,6 +38,10 @@ class Terms(ABC):
     def at(self, value: float) -> str:
         return f"a control {self.quantity} of {self.value(value)}"
 
+    def against(self, value: float, name: str) -> str:
+        """What may follow `at` to compare it with history."""
+        return f", against {self.value(value)} for {name}"
+
     def span(self, low: float, high: float) -> str:
         return f"control {self.quantity}s from {self.value(low)} to {self.value(high)}"
 
@@ -42,6 +51,10 @@ class Terms(ABC):
 
     def axis(self, words: str = "True control") -> Axis:
         return Axis(self.heading(words))
+
+    @property
+    def needed_axis(self) -> Axis:
+        return self.axis("Observed treatment")
 
     def distance(self, distance: float) -> str:
         """A drift or a margin, as the user gave it."""
@@ -56,8 +69,12 @@ class Terms(ABC):
         """With its unit, if it has one."""
         return self.effect(effect)
 
-    def effect_axis(self, word: str = "") -> Axis:
-        return Axis(f"{word} {self.effect_name}, treatment minus control".strip().capitalize())
+    @property
+    def effect_title(self) -> str:
+        return f"{self.effect_name}, treatment minus control".capitalize()
+
+    def effect_axis(self, true: bool = False) -> Axis:
+        return Axis(f"True {self.effect_title.lower()}" if true else self.effect_title)
 
     @property
     def planned_effect(self) -> str:
@@ -100,6 +117,11 @@ class Terms(ABC):
             f"the treatment {self.quantity} is not {worse} the control {self.quantity} by "
             f"{self.distance(margin)} or more"
         )
+
+    @property
+    def symbols(self) -> str:
+        """Markdown that defines those of the hypotheses."""
+        return rf"$\theta_c$ and $\theta_t$ for the true {self.quantity}s on control and treatment"
 
     def hypothesis(self, null: bool = False) -> str:
         """In LaTeX."""

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from elastic_nb.present import numbers
 from elastic_nb.present.charts.axis import Axis
-from elastic_nb.present.terms.base import Columns, Terms
+from elastic_nb.present.tables import Columns
+from elastic_nb.present.terms.base import Terms
 from elastic_nb.studies import BinaryStudy
 
 
@@ -12,9 +13,13 @@ class BinaryTerms(Terms):
     endpoint = "binary"
     quantity = "rate"
     effect_name = "difference in rates"
+    result_name = observed_name = "events out of patients"
+    effect_unit = " (percentage points)"
     interval_name = "exact (Clopper–Pearson) 95% confidence interval"
     test_name = "score test for a difference in rates, without continuity correction"
     power_method = "the normal approximation"
+    power_source = ("score test",)
+    claim_basis = "This takes the control rate from the design prior, and the treatment rate from its initial prior."
     estimation_scale = "the difference in rates, as proportions"
 
     @property
@@ -31,13 +36,13 @@ class BinaryTerms(Terms):
         return f"{numbers.given(100 * distance)} percentage point{'s' * (distance != 0.01)}"
 
     def effect(self, effect: float) -> str:
-        return f"{numbers.fixed(100 * effect, self._decimals)}%"
+        return numbers.fixed(100 * effect, self._decimals)
 
     def effect_phrase(self, effect: float) -> str:
-        return f"{numbers.fixed(100 * effect, self._decimals)} percentage points"
+        return f"{self.effect(effect)} percentage points"
 
-    def effect_axis(self, word: str = "") -> Axis:
-        return Axis(super().effect_axis(word).title, ".3~p")
+    def effect_axis(self, true: bool = False) -> Axis:
+        return Axis(super().effect_axis(true).title, ".3~p")
 
     def columns(self, studies: Sequence[BinaryStudy]) -> Columns:
         return {"Events": ([study.events for study in studies], "{:,}".format)}

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from elastic_nb.present import numbers
-from elastic_nb.present.terms.base import Columns, Terms
+from elastic_nb.present.tables import Columns
+from elastic_nb.present.terms.base import Terms
 from elastic_nb.studies import NormalStudy
 
 
@@ -11,10 +12,14 @@ class NormalTerms(Terms):
     endpoint = "continuous"
     quantity = "mean"
     effect_name = "difference in means"
+    result_name = "observed mean"
+    observed_name = "an observed mean"
     interval_name = "95% confidence interval"
     test_name = "two-sample t test with a pooled variance"
     power_method = "the non-central t distribution"
+    claim_basis = "This is the limit as the prior of the treatment mean becomes flat."
     estimation_scale = "the difference in means"
+    typical_arm = " An arm’s outcomes have the planned standard deviation."
 
     def value(self, value: float) -> str:
         return numbers.fixed(value, numbers.decimals_for(self.design.delta, 3))

@@ -6,7 +6,8 @@ from itertools import pairwise
 from elastic_nb.present import numbers
 from elastic_nb.present.charts.axis import Axis
 from elastic_nb.present.markup import plain
-from elastic_nb.present.terms.base import Columns, Terms
+from elastic_nb.present.tables import Columns
+from elastic_nb.present.terms.base import Terms
 from elastic_nb.studies import SurvivalStudy
 
 
@@ -14,11 +15,19 @@ class SurvivalTerms(Terms):
     endpoint = "time-to-event"
     quantity = "hazard"
     effect_name = "hazard ratio"
+    result_name = "number of events"
+    observed_name = "the ratio of observed events to those expected at the historical hazard"
     interval_name = "exact Poisson 95% confidence interval"
     test_name = "logrank test"
-    power_method = "Schoenfeld's formula with the expected number of events"
+    power_method = "the expected number of events"
+    power_source = ("schoenfeld",)
+    claim_basis = "This follows from the prior of the hazard ratio, which history does not touch."
     estimation_scale = "the logarithm of the hazard ratio"
-    no_effect = 1.0
+    updating_note = (
+        " The curves follow hazards that stand in one ratio to history in every interval, and use "
+        "the control arm alone."
+    )
+    typical_arm = " An arm has the events and time at risk that are expected at its hazard."
     contrast = r"e^{\beta}"
 
     def value(self, value: float) -> str:
@@ -29,6 +38,9 @@ class SurvivalTerms(Terms):
             return "a control hazard equal to the historical one"
         return f"a control hazard of {self.value(value)} times the historical one"
 
+    def against(self, value: float, name: str) -> str:
+        return ""  # a ratio to history is that comparison already
+
     def span(self, low: float, high: float) -> str:
         return f"{super().span(low, high)} times the historical one"
 
@@ -38,15 +50,22 @@ class SurvivalTerms(Terms):
     def axis(self, words: str = "True control") -> Axis:
         return Axis(f"{self.heading(words)} (log scale)", scale="log")
 
+    @property
+    def needed_axis(self) -> Axis:
+        return Axis("Treatment hazard, as a ratio to history", scale="log")
+
     def distance(self, distance: float) -> str:
         return f"a factor of {numbers.given(distance)}"
 
     def effect(self, effect: float) -> str:
         return numbers.fixed(effect, 3) if effect >= 0.1 else numbers.significant(effect, 2)
 
-    def effect_axis(self, word: str = "") -> Axis:
-        title = f"{word} hazard ratio, treatment to control (log scale)"
-        return Axis(title.strip().capitalize(), scale="log")
+    @property
+    def effect_title(self) -> str:
+        return "Hazard ratio, treatment to control"
+
+    def effect_axis(self, true: bool = False) -> Axis:
+        return Axis(f"{super().effect_axis(true).title} (log scale)", scale="log")
 
     @property
     def planned_effect(self) -> str:
@@ -61,6 +80,10 @@ class SurvivalTerms(Terms):
         side = "below" if self.design.better == "lower" else "above"
         return f"the hazard ratio of treatment to control is {side} {numbers.given(self.boundary)}"
 
+    @property
+    def symbols(self) -> str:
+        return r"$e^{\beta}$ for the hazard ratio of treatment to control, taken as constant"
+
     def columns(self, studies: Sequence[SurvivalStudy]) -> Columns:
         exposure = [sum(study.exposure) for study in studies]
         return {
@@ -69,11 +92,15 @@ class SurvivalTerms(Terms):
         }
 
     def result(self, arm: SurvivalStudy) -> str:
-        return numbers.counted(sum(arm.events), "event")
+        return f"{sum(arm.events):,}"
 
-    def with_unit(self, title: str, markdown: bool = True) -> str:
-        unit = self.design.time_unit
-        return f"{title} ({plain(unit) if markdown else unit})" if unit else title
+    def with_unit(self, heading: str) -> str:
+        """Markdown."""
+        return f"{heading} ({plain(self.design.time_unit)})" if self.design.time_unit else heading
+
+    @property
+    def time_axis(self) -> Axis:
+        return Axis(f"Time ({self.design.time_unit})" if self.design.time_unit else "Time")
 
     def time(self, written: str) -> str:
         """Markdown for a length of time."""

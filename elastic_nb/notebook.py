@@ -1,0 +1,113 @@
+"""All that the report notebooks call, besides the public API.
+
+Users keep their own copies of the notebooks, so these names and the names of sections must go on
+working in every later release.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from elastic_nb.analysis import analyze
+from elastic_nb.design import Design
+from elastic_nb.errors import DesignError
+from elastic_nb.evaluation import evaluate
+from elastic_nb.present import analysis_sections, sections
+from elastic_nb.present.analysis_sections.findings import Findings
+from elastic_nb.present.display import show
+from elastic_nb.present.subject import Subject
+from elastic_nb.readers import values
+from elastic_nb.readers.design_file import load_design, parse_value
+from elastic_nb.readers.files import is_file
+from elastic_nb.readers.trial import arm_to_dict, read_trial
+from elastic_nb.resources import TEMPLATES
+from elastic_nb.result import Result, read_result
+
+__all__ = [
+    "Report",
+    "analysis_form",
+    "analysis_report",
+    "design_report",
+    "open_design",
+    "open_trial",
+]
+
+# ACTG036 (Merigan et al. 1991), which followed the historical trial of the binary example.
+_EXAMPLE_TRIAL = {"control": {"n": 94, "events": 7}, "treatment": {"n": 89, "events": 4}}
+
+
+def open_design(notebook: str, design: Any, overrides: Any, **keys: Any) -> Design:
+    """The design that a notebook's parameters describe; its example if `design` is None.
+
+    `notebook` is an endpoint, or "multiple". Each of `keys` that is not None overrides the design.
+    """
+    changes = {} if overrides is None else values.mapping(_parsed(overrides), "overrides")
+    for name, value in keys.items():
+        if value is not None:
+            if name in changes:
+                raise DesignError(f"{name} is given both by itself and in overrides. Keep one.")
+            changes = {**changes, name: value}
+    loaded = load_design(TEMPLATES / f"{notebook}.yaml" if design is None else design, changes)
+    if notebook not in ("multiple", loaded.endpoint):
+        raise DesignError(
+            f"The design has a {loaded.endpoint} endpoint, but this notebook is for a {notebook} "
+            f"one. Use {loaded.endpoint}.ipynb, or let elastic-nb report choose the notebook."
+        )
+    return loaded
+
+
+def open_trial(result: Any, trial: Any, expect_hash: Any = None) -> tuple[Result, dict[str, Any]]:
+    """A locked design and the trial's two arms, each from a path or a mapping; else an example."""
+    if result is None and trial is None:
+        result, trial = evaluate(load_design(TEMPLATES / "binary.yaml")), _EXAMPLE_TRIAL
+    elif result is None or trial is None:
+        raise DesignError(
+            "Give both result, the locked design, and trial, the results of its two arms. "
+            "With neither, the notebook analyses its example."
+        )
+    result, trial = _parsed(result), _parsed(trial)
+    if not isinstance(result, Result):
+        result = read_result(result) if is_file(result) else Result._from_dict(result)
+    roles = ("control", "treatment")
+    if is_file(trial):
+        trial = dict(zip(roles, map(arm_to_dict, read_trial(trial, result.design)), strict=True))
+    arms = dict(values.record(trial, "trial", roles))
+    if expect_hash is not None:
+        analyze(result, **arms, expect_hash=expect_hash)
+    return result, arms
+
+
+def _parsed(value: Any) -> Any:
+    """Papermill's -p passes a mapping as text."""
+    return parse_value(value) if isinstance(value, str) and ":" in value else value
+
+
+def analysis_form(result: Result, trial: Mapping[str, Any]) -> Any:
+    """Widgets to upload a locked design and enter the results; see `.result` and `.trial`."""
+    from elastic_nb import explorer
+
+    return explorer.analysis_form(result, trial)
+
+
+class Report:
+    """Shows a report section by section. `result` is the locked design."""
+
+    def __init__(self, subject: Subject, parts: Mapping[str, Any]) -> None:
+        self._subject, self._parts = subject, parts
+        self.result = subject.result
+
+    def show(self, section: str) -> None:
+        if section not in self._parts:
+            raise DesignError(
+                f"There is no section {section!r}. Choose from {', '.join(self._parts)}."
+            )
+        show(self._parts[section](self._subject))
+
+
+def design_report(design: Design) -> Report:
+    return Report(Subject(evaluate(design)), sections.SECTIONS)
+
+
+def analysis_report(result: Result, trial: Mapping[str, Any]) -> Report:
+    return Report(
+        Findings(result, trial["control"], trial["treatment"]), analysis_sections.SECTIONS
+    )

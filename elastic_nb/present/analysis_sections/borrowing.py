@@ -1,0 +1,127 @@
+"""How much the finished trial borrowed and why, and whether its decision depended on that."""
+
+from elastic_nb.appraisal.observed import updating
+from elastic_nb.elastic import ElasticFunction
+from elastic_nb.present import numbers
+from elastic_nb.present.analysis_sections.findings import Findings
+from elastic_nb.present.blocks import Block, Text, figure
+from elastic_nb.present.charts.axis import Axis
+from elastic_nb.present.charts.drift import WIDTH
+from elastic_nb.present.charts.parts import Guide, Line, curves
+from elastic_nb.present.charts.updating import updating_chart
+from elastic_nb.present.methods.congruence import measure_columns
+from elastic_nb.present.sections.borrowing import pess_definition
+from elastic_nb.present.tables import tabulate
+
+
+def borrowing(findings: Findings) -> list[Block]:
+    analysis, terms, model = findings.analysis, findings.terms, findings.model
+    own = findings.appraiser.estimate(findings.trial.studies[0]).value
+    worth = "Nothing was borrowed, as planned."
+    if findings.borrows:
+        worth = (
+            "The prior effective sample size (PESS) is "
+            f"{pess_definition(model.prior, findings.several)}. It comes to {analysis.pess:,.1f} "
+            f"patients, or {analysis.pess / analysis.n_control:.2f} times the concurrent controls."
+        )
+    chart = updating_chart(
+        updating(findings.trial), terms.axis("Control"), model.prior.centre, height=180
+    )
+    return [
+        Text(
+            f"The trial observed {terms.at(own)}{terms.against(model.prior.centre, findings.centre)}."
+            f"{_reason(findings)}"
+        ),
+        *_by_measure(findings),
+        Text(f"{worth} @figure:updating shows how the prior and the control arm combine."),
+        figure(
+            "updating",
+            f"Prior, likelihood and posterior of the control {terms.quantity}, each scaled to the "
+            f"same peak.{terms.updating_note}",
+            chart,
+        ),
+    ]
+
+
+def _reason(findings: Findings) -> str:
+    analysis, functions = findings.analysis, findings.rule.functions
+    if not functions:
+        return ""
+    if len(functions) > 1:
+        return " @table:shares gives each congruence statistic $T$, and the share $g$ that follows."
+    (statistic,), (g,) = analysis.congruence, analysis.g
+    combined = ", which also compares the baseline covariates," * bool(findings.model.covariates)
+    return (
+        f" The congruence statistic{combined} is $T$ = {numbers.significant(statistic, 4)}, "
+        f"{_place(functions[0], statistic)}. The share borrowed is therefore $g$ = {g:.3f}."
+    )
+
+
+def _place(function: ElasticFunction, statistic: float) -> str:
+    low, high = (numbers.significant(each or 0, 4) for each in (function.t0, function.t1))
+    if function.t0 is None:
+        return "but by design this is never borrowed"
+    if statistic <= function.t0:
+        return f"within the range up to {low} that the design treats as agreement with history"
+    if function.t1 is None or statistic >= function.t1:
+        return f"beyond {high if function.t1 else low}, from which the design sees a conflict with history"
+    return f"between the design’s limits for agreement ({low}) and for conflict ({high})"
+
+
+def _by_measure(findings: Findings) -> list[Block]:
+    analysis, functions = findings.analysis, findings.rule.functions
+    if len(functions) < 2:
+        return []
+    columns = measure_columns(findings) | {
+        "$T$": (analysis.congruence, "{:,.3f}".format),
+        "Agreement up to": ([each.t0 for each in functions], "{:,.3f}".format),
+        "Conflict from": ([each.t1 or each.t0 for each in functions], "{:,.3f}".format),
+        "$g$": (analysis.g, "{:.3f}".format),
+    }
+    note = "The design borrows in full, or nearly, where $T$ shows agreement, and little or nothing in conflict."
+    return [tabulate("shares", "Congruence with history, and the shares borrowed.", columns, note)]
+
+
+def sensitivity(findings: Findings) -> list[Block]:
+    analysis, cutoff = findings.analysis, findings.rule.cutoff
+    if not analysis.g:
+        return [Text("This prior has no share $g$ to vary, so there is no tipping point.")]
+    g, probability = analysis.sensitivity["g"], analysis.sensitivity["probability"]
+    tipping, one = analysis.tipping_point, len(analysis.g) == 1
+    if tipping is None:
+        side = "above" if probability.iloc[0] > cutoff else "at or below"
+        verdict = f"It is {side} the cutoff for every $g$, so there is no tipping point."
+        if (probability.iloc[0] > cutoff) == analysis.success:
+            verdict += " The decision does not depend on how much is borrowed."
+    else:
+        larger = probability[g > tipping].iloc[0] > cutoff
+        verdict = (
+            f"It crosses the cutoff at the *tipping point* $g$ = {numbers.significant(tipping)}: "
+            f"the trial is a success with a share just {'above' if larger else 'below'} that, and "
+            f"not with one just {'below' if larger else 'above'}."
+        )
+    chart = curves(
+        [Line("P", g, probability)],
+        Axis("Share borrowed g", domain=(0, 1)),
+        Axis("Posterior probability P").spanning(
+            [*probability, cutoff, analysis.probability], 0.08
+        ),
+        across=[Guide(cutoff, "Cutoff")],
+        upright=[Guide(tipping, "Tipping point")] if tipping is not None else [],
+        dots=[(analysis.g[0], analysis.probability, "This trial")] if one else [],
+        width=WIDTH,
+        height=180,
+    )
+    ends = [findings.probability(p).replace(">", "above") for p in probability.iloc[[0, -1]]]
+    return [
+        Text(
+            f"@figure:tipping repeats the analysis with {'the share' if one else 'every share'} $g$ "
+            f"set to {'each' if one else 'one'} value from 0 to 1, at the same cutoff. $P$ is "
+            f"{ends[0]} when nothing is borrowed, and {ends[1]} at $g = 1$. {verdict}"
+        ),
+        figure(
+            "tipping",
+            f"The posterior probability of {findings.terms.claim_noun} against the share borrowed.",
+            chart,
+        ),
+    ]

@@ -1,0 +1,104 @@
+"""The treatment effect: the locked analysis, and others beside it."""
+
+from elastic_nb.appraisal.observed import under_prior
+from elastic_nb.design.comparators import PRIOR_NAMES
+from elastic_nb.present import numbers
+from elastic_nb.present.analysis_sections.findings import Findings
+from elastic_nb.present.blocks import Block, Text, figure
+from elastic_nb.present.charts.intervals import Row, interval_chart
+from elastic_nb.present.charts.parts import Guide
+from elastic_nb.present.tables import tabulate, words
+
+
+def effect(findings: Findings) -> list[Block]:
+    return [Text(_primary(findings)), *_ratios(findings), *_beside(findings)]
+
+
+def _primary(findings: Findings) -> str:
+    analysis, terms = findings.analysis, findings.terms
+    text = (
+        f"The {terms.effect_title.lower()}, is estimated as "
+        f"{terms.effect_phrase(analysis.estimate)}, with a 95% credible interval from "
+        f"{findings.interval(analysis.lower, analysis.upper)}. The posterior probability of "
+        f"{terms.claim_noun}, $P$, is {findings.probability(analysis.probability).replace('>', 'above')}. "
+        f"It {'exceeds' if analysis.success else 'does not exceed'} the cutoff of "
+        f"{numbers.cutoff(analysis.cutoff)}, so the trial is {'not ' * (not analysis.success)}a success."
+    )
+    if matching := analysis.decision_interval:
+        text += (
+            f" The interval that agrees with this decision has a level of "
+            f"{numbers.given_percent(matching['level'])}, and runs from "
+            f"{findings.interval(matching['lower'], matching['upper'])}: the trial succeeds when "
+            f"it lies wholly {'below' if findings.design.better == 'lower' else 'above'} "
+            f"{terms.effect(terms.boundary)}."
+        )
+    return text
+
+
+def _ratios(findings: Findings) -> list[Block]:
+    ratios = findings.appraiser.ratios(findings.trial)
+    if not ratios:
+        return []
+
+    def write(ratio: float) -> str:
+        return "<0.001" if ratio < 1e-3 else ">1,000" if ratio > 1e3 else numbers.significant(ratio)
+
+    return [
+        Text(
+            "@table:ratios gives the same posterior on other scales. They play no part in the decision."
+        ),
+        tabulate(
+            "ratios",
+            "Treatment relative to control.",
+            {
+                "Measure": (list(ratios), words),
+                "Posterior median": ([each.value for each in ratios.values()], write),
+                "95% credible interval": (
+                    [f"{write(each.lower)} to {write(each.upper)}" for each in ratios.values()],
+                    str,
+                ),
+            },
+        ),
+    ]
+
+
+def _beside(findings: Findings) -> list[Block]:
+    design, terms, trial = findings.design, findings.terms, findings.trial
+    trials = {"Locked analysis": trial}
+    for prior in ("none", "pooled") if findings.studies else ("none",):
+        if prior != design.prior:
+            trials[PRIOR_NAMES[prior]] = under_prior(trial, prior)
+    rows = [Row(name, t.estimate, *t.interval(0.95), t is trial) for name, t in trials.items()]
+    guides = [Guide(terms.boundary, "Margin" if design.margin else "No effect")]
+    test = findings.appraiser.frequentist_test(*trial.studies)
+    own = numbers.cutoff(findings.result.no_borrowing["cutoff"])
+    return [
+        Text(
+            "### Other analyses\n\n@table:analyses and @figure:analyses set the locked analysis "
+            "beside the extremes of borrowing. These are supportive, and do not change the decision."
+        ),
+        tabulate(
+            "analyses",
+            f"The {terms.effect_name}{terms.effect_unit} under other priors for the control arm.",
+            {
+                "Analysis": (list(trials), words),
+                "PESS": ([each.pess for each in trials.values()], "{:,.1f}".format),
+                "Estimate": ([row.value for row in rows], terms.effect),
+                "95% credible interval": ([findings.interval(r.lower, r.upper) for r in rows], str),
+                "$P$": ([each.probability for each in trials.values()], findings.probability),
+            },
+            note=f"A trial designed without borrowing would have had its own cutoff, {own}."
+            * findings.borrows,
+        ),
+        figure(
+            "analyses",
+            f"Estimates of the {terms.effect_name}, with 95% credible intervals. "
+            f"{design.better.capitalize()} values favour treatment.",
+            interval_chart(rows, terms.effect_axis(), guides),
+        ),
+        Text(
+            f"Without historical data, the usual frequentist analysis ({test.name}) gives a "
+            f"one-sided p-value for {terms.claim_noun} of "
+            f"{numbers.p_value(test.p_value).replace('<', 'less than ')}."
+        ),
+    ]

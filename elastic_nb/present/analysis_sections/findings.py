@@ -1,0 +1,21 @@
+"""The finished trial that an analysis report is about."""
+
+from typing import Any
+
+from elastic_nb.analysis import ObservedTrial, analyze
+from elastic_nb.present.subject import Subject
+from elastic_nb.result import Result
+from elastic_nb.summaries import probability_text
+
+
+class Findings(Subject):
+    def __init__(self, result: Result, control: Any, treatment: Any) -> None:
+        super().__init__(result)
+        self.trial = ObservedTrial.locked(result, control, treatment)
+        self.analysis = analyze(result, *self.trial.studies)
+
+    def probability(self, value: float) -> str:
+        return probability_text(value, self.rule.cutoff)
+
+    def interval(self, lower: float, upper: float) -> str:
+        return f"{self.terms.effect(lower)} to {self.terms.effect(upper)}"

@@ -1,0 +1,94 @@
+"""What the analysis rests on: the locked design, the data, and the software."""
+
+from elastic_nb.present import numbers
+from elastic_nb.present.analysis_sections.findings import Findings
+from elastic_nb.present.blocks import Block, Text, figure
+from elastic_nb.present.cautions import warning_boxes
+from elastic_nb.present.charts.survival import kaplan_meier_lines, survival_chart
+from elastic_nb.present.markup import code
+from elastic_nb.present.sections.reproducibility import settings, software
+from elastic_nb.present.sections.summary import main_figures
+from elastic_nb.present.studies import covariate_table, file_hashes, row_counts, study_table
+from elastic_nb.present.tables import Columns, facts, tabulate, words
+from elastic_nb.present.terms.survival import SurvivalTerms
+
+
+def design(findings: Findings) -> list[Block]:
+    warnings = warning_boxes(findings.result.warnings, findings.design)
+    return [
+        Text(
+            "The analysis applies a design that was locked with the SHA-256 hash\n\n"
+            f"{code(findings.result.sha256)}\n\n"
+            "which should equal the one in the protocol. Nothing was calibrated or fitted again. "
+            f"@table:summary recalls the design’s figures; its power holds if "
+            f"{findings.terms.planned_effect}.{' It was locked with the warnings below.' * bool(warnings)}"
+        ),
+        main_figures(findings, "The design as it was planned."),
+        *warnings,
+    ]
+
+
+def data(findings: Findings) -> list[Block]:
+    design, arms, studies = findings.design, findings.trial.studies, findings.studies
+    control, treatment = arms
+    blocks: list[Block] = [
+        Text(
+            f"The trial has {control.n:,} control and {treatment.n:,} treated patients, against "
+            f"{design.n_control:,} and {design.n_treatment:,} planned. @table:arms gives their "
+            f"results{', and @table:history the historical data' * bool(studies)}."
+        ),
+        study_table(findings, "arms", "The arms of the trial.", "Arm", arms),
+    ]
+    if studies:
+        blocks.append(study_table(findings, "history", "Historical controls.", "Study", studies))
+    return [
+        *blocks,
+        *row_counts("rows", arms),
+        *covariate_table(findings, "covariates", [control, *studies]),
+        *_over_time(findings),
+    ]
+
+
+def _over_time(findings: Findings) -> list[Block]:
+    terms = findings.terms
+    if not isinstance(terms, SurvivalTerms):
+        return []
+    columns: Columns = {terms.with_unit("Interval"): (terms.intervals, words)}
+    groups = (*findings.trial.studies, findings.model.endpoint.history)
+    for name, group in zip(("Control", "Treatment", "History"), groups, strict=True):
+        events, exposure = findings.model.endpoint.evidence(group).tolist()
+        columns[f"{name}: events"] = (events, "{:,.0f}".format)
+        columns[f"{name}: time at risk"] = (exposure, numbers.alike(exposure, 5))
+    blocks: list[Block] = [
+        Text(
+            "@table:intervals gives the data by interval. A hazard’s ratio to history is the "
+            "number of events over the number expected at the historical hazard."
+        ),
+        tabulate("intervals", "Events and time at risk by interval.", columns),
+    ]
+    if lines := kaplan_meier_lines(findings.trial.studies):
+        largest = max(findings.studies, key=lambda study: study.n)
+        lines += [line._replace(muted=True) for line in kaplan_meier_lines([largest])]
+        blocks += [
+            Text("@figure:survival shows the course over time."),
+            figure("survival", "Kaplan–Meier estimates.", survival_chart(lines, terms.time_axis)),
+        ]
+    return blocks
+
+
+def reproducibility(findings: Findings) -> list[Block]:
+    rows = [
+        ("Software of the design", software(findings.result.software)),
+        ("Software of the analysis", software(findings.analysis.software)),
+        *file_hashes([*findings.studies, *findings.trial.studies]),
+        ("SHA-256 of the locked design", code(findings.result.sha256)),
+    ]
+    return [
+        Text(
+            "The analysis uses numerical integration, and no random numbers. The file "
+            "`analysis.json` beside this report holds its results unrounded, and "
+            "@table:reproducibility identifies what it was computed from."
+        ),
+        facts("reproducibility", "Software and hashes.", rows),
+        *settings(findings),
+    ]

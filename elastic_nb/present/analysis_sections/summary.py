@@ -1,0 +1,59 @@
+"""The first page of an analysis: its decision and estimate, and any warnings."""
+
+from elastic_nb.present import numbers
+from elastic_nb.present.analysis_sections.findings import Findings
+from elastic_nb.present.blocks import Attachment, Block, Text, Title
+from elastic_nb.present.cautions import warning_boxes
+from elastic_nb.present.markup import Markup
+from elastic_nb.present.sections.summary import borrowed_from
+from elastic_nb.present.tables import facts
+
+
+def title(findings: Findings) -> list[Block]:
+    return [
+        Title(findings.design.title, findings.design.subtitle, "Analysis report"),
+        Attachment("analysis.json", findings.analysis.to_json()),
+    ]
+
+
+def summary(findings: Findings) -> list[Block]:
+    analysis, terms = findings.analysis, findings.terms
+    cutoff, probability = (
+        numbers.cutoff(analysis.cutoff),
+        findings.probability(analysis.probability),
+    )
+    verdict = (
+        f"The trial met its success rule: treatment is declared {terms.claim} to control."
+        if analysis.success
+        else f"The trial did not meet its success rule: {terms.claim_noun} was not shown."
+    )
+    interval = findings.interval(analysis.lower, analysis.upper)
+    worth = f" Given the control arm’s result, the prior is worth {analysis.pess:,.1f} patients."
+    rows = [
+        (
+            "Patients analysed",
+            f"{analysis.n_control:,} control, {analysis.n_treatment:,} treatment",
+        ),
+        (terms.effect_title, terms.effect_phrase(analysis.estimate)),
+        ("95% credible interval", interval),
+        (f"Posterior probability of {terms.claim_noun}", probability),
+        ("Cutoff", cutoff),
+        (
+            Markup("**Decision**"),
+            Markup("**Success**" if analysis.success else "**Not a success**"),
+        ),
+        ("Patients borrowed", f"{analysis.pess:,.1f}"),
+    ]
+    return [
+        Text(
+            f"**{verdict}** The posterior probability that {terms.benefit} is "
+            f"{probability.replace('>', 'above')}, and the rule required more than {cutoff}. The "
+            f"{terms.effect_name} is estimated as {terms.effect_phrase(analysis.estimate)} (95% "
+            f"credible interval {interval}), from {analysis.n_treatment:,} treated and "
+            f"{analysis.n_control:,} control patients. As planned, the analysis "
+            f"{borrowed_from(findings)}.{worth * findings.borrows}"
+        ),
+        Text("@table:findings gives the main figures."),
+        facts("findings", "The analysis at a glance.", rows),
+        *warning_boxes(analysis.warnings, findings.design),
+    ]

@@ -1,0 +1,22 @@
+"""The candidates of the calibration: what each gains in power, and risks in type I error."""
+
+import altair as alt
+import pandas as pd
+
+from elastic_nb.present import theme
+from elastic_nb.present.charts.axis import Axis, probability_axis
+from elastic_nb.present.charts.parts import channel
+
+
+def search_chart(search: pd.DataFrame) -> alt.LayerChart:
+    """`search` is a result's table of that name."""
+    x = channel(alt.X, "psi", probability_axis("Type I error ψ at a drift of δ"))
+    y = channel(alt.Y, "power", Axis("Power ρ", ".3~p"))
+    others = alt.Chart(search[["psi", "power"]]).encode(x=x, y=y)
+    chosen = alt.Chart(search.loc[search["chosen"], ["psi", "power"]]).encode(x=x, y=y)
+    layers = [
+        others.mark_point(filled=False, color=theme.GREY, size=25, strokeWidth=1),
+        chosen.mark_point(shape="diamond", size=170, color=theme.BLUE),
+        chosen.mark_text(text="Chosen", align="right", dx=-10, dy=-6, fontWeight="bold"),
+    ]
+    return alt.LayerChart(layer=layers, width=theme.WIDTH, height=190)

@@ -1,0 +1,75 @@
+"""The parts of the method that differ by endpoint. All are Markdown.
+
+The subscript h stands for history, and runs over the studies where there are several.
+"""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from elastic_nb.present.subject import Subject
+
+
+class Formulas(ABC):
+    estimator: ClassVar[str] = "its posterior mean"
+    link: ClassVar[str]  # what is normal between studies, and in a commensurate prior
+    component_headings: ClassVar[tuple[str, str]] = ("$r_i$", "$s_i$")
+
+    def __init__(self, subject: Subject) -> None:
+        self.subject, self.design = subject, subject.design
+        self.mixed = len(subject.model.prior.mixture(subject.control_arms.g[:, :1])) > 1
+        self.conjugate = not self.mixed and "commensurate" not in self.design.prior
+
+    @abstractmethod
+    def model(self) -> str:
+        """The likelihood and the initial priors."""
+
+    @abstractmethod
+    def history(self) -> str:
+        """The symbols for a historical study's data: "it has ..."."""
+
+    @abstractmethod
+    def elastic(self, several: bool) -> str:
+        """The prior, given g: "the prior is ..."."""
+
+    @abstractmethod
+    def powered(self, power: str, several: bool) -> str:
+        """The prior when history's likelihood is raised to a power, which may be empty."""
+
+    @abstractmethod
+    def commensurate(self) -> str:
+        """The prior given a precision τ, and the meaning of history's variance v."""
+
+    @abstractmethod
+    def study_effect(self) -> str:
+        """What the effect of a study is in the meta-analysis."""
+
+    @abstractmethod
+    def components(self, inflated: bool) -> str:
+        """What component i of a mixture is as a prior: "component i is ..."."""
+
+    @abstractmethod
+    def predictive(self) -> str:
+        """The control arm's total, its distribution under a mixture, and its tails."""
+
+    @abstractmethod
+    def posterior(self) -> str: ...
+
+
+def floored(initial: str, evidence: str, several: bool) -> str:
+    """One parameter of a beta or gamma elastic prior, in LaTeX."""
+    share = "g_h" if several else "g"
+    one = rf"\max\left\{{{share}\left({initial} + {evidence}\right),\ {initial}\right\}}"
+    return rf"{initial} + \sum_h \left[{one} - {initial}\right]" if several else one
+
+
+def added(initial: str, evidence: str, power: str, several: bool) -> str:
+    """One parameter of a beta or gamma power prior, in LaTeX."""
+    if " " in evidence and (power or several):
+        evidence = rf"\left({evidence}\right)"
+    return " ".join(filter(None, [f"{initial} +", r"\sum_h" * several, power, evidence]))
+
+
+MID_P = (
+    "Its two tails are mid-p values: the probability of a smaller count and that of a larger "
+    "one, each plus half the probability of the observed count."
+)

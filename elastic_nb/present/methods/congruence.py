@@ -1,0 +1,186 @@
+"""The congruence statistic T and the elastic function g, with their constants in full."""
+
+from elastic_nb.elastic import ElasticFunction
+from elastic_nb.present import numbers
+from elastic_nb.present.blocks import Block, Table, Text
+from elastic_nb.present.markup import plain
+from elastic_nb.present.methods.base import Formulas
+from elastic_nb.present.numbers import in_full
+from elastic_nb.present.subject import Subject
+from elastic_nb.present.tables import Columns, tabulate, words
+
+_CHI_SQUARE = "the chi-square distribution with one degree of freedom"
+
+# What each statistic is, and where its p-value comes from. `@` stands for its symbol.
+_TESTS = {
+    "chi-square": (
+        "Pearson’s chi-square statistic, without continuity correction,\n\n"
+        r"$$@ = \frac{\left(n_c + n_h\right)\left(x_c n_h - x_h n_c\right)^2}"
+        r"{n_c n_h \left(x_c + x_h\right)\left(n_c + n_h - x_c - x_h\right)},$$"
+        "\n\nor 0 if the denominator is 0.",
+        _CHI_SQUARE,
+    ),
+    "t": (
+        "the absolute two-sample $t$ statistic with a pooled variance,\n\n"
+        r"$$@ = \frac{\text{abs}\left(\bar{y}_c - \bar{y}_h\right)}{s_p\sqrt{1/n_c + 1/n_h}}, \quad "
+        r"s_p^2 = \frac{\left(n_c - 1\right)s_c^2 + \left(n_h - 1\right)s_h^2}{n_c + n_h - 2}.$$",
+        "both tails of the $t$ distribution with $n_c + n_h - 2$ degrees of freedom",
+    ),
+    "Kolmogorov–Smirnov": (
+        "the Kolmogorov–Smirnov statistic: the largest absolute difference between the two "
+        "empirical distribution functions. It needs each control patient’s outcome.",
+        r"Kolmogorov’s limiting distribution, at $@/\sqrt{1/n_c + 1/n_h}$",
+    ),
+    "logrank": (
+        "the logrank chi-square statistic, with the hypergeometric variance for tied times. It "
+        "needs each control patient’s time.",
+        _CHI_SQUARE,
+    ),
+    "Poisson score": (
+        "the score statistic of a Poisson model stratified by interval, since a summary of events "
+        "and time at risk allows no logrank test:\n\n"
+        r"$$@ = \frac{\left[\sum_j \left\{d_{cj} - \left(d_{cj} + d_{hj}\right) f_j\right\}\right]^2}"
+        r"{\sum_j \left(d_{cj} + d_{hj}\right) f_j \left(1 - f_j\right)}, \quad "
+        r"f_j = \frac{E_{cj}}{E_{cj} + E_{hj}}.$$",
+        _CHI_SQUARE,
+    ),
+}
+
+
+def congruence(subject: Subject, formulas: Formulas) -> list[Block]:
+    if not subject.rule.functions:
+        return []
+    return [
+        Text(f"### Congruence statistic\n\n{_statistic(subject, formulas)}"),
+        *_covariates(subject),
+        Text(f"### Elastic function\n\n{_function(subject)}"),
+        *([_constants(subject)] if len(subject.rule.functions) > 1 else []),
+    ]
+
+
+def _tests(subject: Subject) -> list[str]:
+    outcomes = (each for each in subject.model.prior.measures if each.aspect == "outcome")
+    return list(dict.fromkeys(measure.test for measure in outcomes))
+
+
+def _statistic(subject: Subject, formulas: Formulas) -> str:
+    prior, combined = subject.model.prior, bool(subject.model.covariates)
+    compared = "each historical study in turn" if subject.several and not prior.map else "history"
+    text = (
+        f"The statistic $T$ compares the trial’s control arm with {compared}, and grows with their "
+        "disagreement. The treatment arm plays no part in it. "
+    )
+    if prior.map:
+        text += (
+            "The comparison is with the mixture in @table:mixture as it stands. "
+            f"{formulas.predictive()} The predictive p-value $p$ is twice the smaller tail, but at "
+            "most 1"
+        )
+        return text + ("." if combined else r", and $T = -\log p$.")
+    symbol, tests = "T_y" if combined else "T", _tests(subject)
+    start = "For the outcome, the statistic $T_y$ is" if combined else "It is"
+    for test in tests:
+        if len(tests) > 1:
+            start = f"\n\nWhere @table:elastic names the {test} test, ${symbol}$ is"
+        text += f"{start} {_TESTS[test][0].replace('@', symbol)}"
+    if len(prior.measures) > len(subject.studies):
+        text += (
+            "\n\nA second statistic, the larger of $s_c^2/s_h^2$ and $s_h^2/s_c^2$, compares the "
+            "variances. It has an elastic function of its own, which gives the share $g'$."
+        )
+    return text
+
+
+def _covariates(subject: Subject) -> list[Block]:
+    variables, prior = subject.model.covariates.variables, subject.model.prior
+    if not variables:
+        return []
+    outcome = "is the predictive one"
+    if not prior.map:
+        outcome = f"comes from {_TESTS[_tests(subject)[0]][1].replace('@', 'T_y')}"
+    weights = [subject.design.outcome_weight, *(each.weight for each in variables)]
+    count = sum(weight > 0 for weight in weights)
+    tests = [
+        "Two-sided t test, pooled variance" if each.kind == "continuous" else "Chi-square test"
+        for each in variables
+    ]
+    names = numbers.listed([plain(each.name) for each in variables])
+    against = ", against all historical studies pooled" * bool(prior.map and subject.several)
+    return [
+        Text(
+            f"Baseline covariates ({names}) are compared too{against}, each by the test in "
+            f"@table:covariate-tests. The outcome’s p-value {outcome}. Each p-value $p_l$ is "
+            "raised to $10^{-300}$ if it is smaller, and with the weights $u_l$ they are combined "
+            "by Fisher’s method:\n\n"
+            rf"$$X = -\sum_l u_l \log p_l, \quad T = X - \log \sum_{{i=0}}^{{{count - 1}}} "
+            r"\frac{X^i}{i!}.$$"
+        ),
+        tabulate(
+            "covariate-tests",
+            "Variables in the congruence statistic.",
+            {
+                "Variable": (["Outcome", *(each.name for each in variables)], words),
+                "Test": (["As above", *tests], words),
+                "Weight $u_l$": ([weight * count / sum(weights) for weight in weights], in_full),
+            },
+            note="Chi-square tests are Pearson’s, without continuity correction, over the levels "
+            "that occur." * ("Chi-square test" in tests),
+        ),
+    ]
+
+
+def _function(subject: Subject) -> str:
+    functions, shape = subject.rule.functions, subject.design.shape
+    kinds, first = {function.function for function in functions}, functions[0]
+    alone, parts = len(functions) == 1, []
+    if "logistic" in kinds:
+        log = r"\log T"
+        if shape != 1:
+            log = rf"\text{{sign}}(\log T)\, \text{{abs}}\left(\log T\right)^{{{in_full(shape)}}}"
+        constants = "$a$ and $b$ from @table:elastic"
+        if alone:
+            constants = f"$a = {in_full(first.a or 0)}$ and $b = {in_full(first.b or 0)}$"
+        parts.append(
+            "The share that is borrowed falls as $T$ grows:\n\n"
+            rf"$$g = \frac{{1}}{{1 + \exp\left(a + b\, {log}\right)}},$$"
+            f"\n\nwith {constants}. Logarithms are natural, and $g = 1$ when $T = 0$."
+        )
+    if "step" in kinds:
+        step = f"if $T \\leq {in_full(first.t0 or 0)}$"
+        if not alone:
+            step = "if $T$ is at most the threshold in @table:elastic"
+        where = "Where there is a threshold, history" if "logistic" in kinds else "History"
+        parts.append(f"{where} is borrowed in full or not at all: $g = 1$ {step}, and 0 otherwise.")
+    if "none" in kinds:
+        parts.append("Where the table gives no constants, nothing is ever borrowed: $g = 0$.")
+    return " ".join(parts)
+
+
+def _constants(subject: Subject) -> Table:
+    measures, functions = subject.model.prior.measures, subject.rule.functions
+    columns = measure_columns(subject)
+    if len(_tests(subject)) > 1:
+        columns["Test"] = ([each.test for each in measures], words)
+    constants = {
+        "$a$": [each.a for each in functions],
+        "$b$": [each.b for each in functions],
+        "Threshold": [_threshold(each) for each in functions],
+    }
+    for heading, values in constants.items():
+        if any(value is not None for value in values):
+            columns[heading] = (values, in_full)
+    return tabulate("elastic", "Constants of the elastic functions.", columns)
+
+
+def _threshold(function: ElasticFunction) -> float | None:
+    return function.t0 if function.function == "step" else None
+
+
+def measure_columns(subject: Subject) -> Columns:
+    """The columns that tell the rows of a table of elastic functions apart."""
+    measures = subject.model.measures
+    columns: Columns = {"Study": ([each.study for each in measures], words)}
+    if len(measures) > len(subject.studies):
+        aspects = ["Variance" if each.aspect == "variance" else "Mean" for each in measures]
+        columns["Borrowed"] = (aspects, words)
+    return columns

@@ -1,0 +1,212 @@
+"""Each prior for the control arm: in a phrase, and in full."""
+
+from collections.abc import Callable
+
+from elastic_nb.design import Design
+from elastic_nb.present import numbers
+from elastic_nb.present.blocks import Block, Table, Text
+from elastic_nb.present.methods.base import Formulas
+from elastic_nb.present.numbers import in_full
+from elastic_nb.present.subject import Subject
+from elastic_nb.present.tables import tabulate
+from elastic_nb.priors.components import Components
+from elastic_nb.priors.meta_analysis import hyperpriors
+
+_ELASTIC = "which borrows less the more the trial’s own controls differ from history"
+_PHRASES = {
+    "elastic": (f"an elastic prior, {_ELASTIC}", "elastic"),
+    "elastic_map": (f"an elastic meta-analytic-predictive (MAP) prior, {_ELASTIC}", "elastic"),
+    "elastic_power": (f"an elastic power prior, {_ELASTIC}", "elastic"),
+    "elastic_commensurate": (f"an elastic commensurate prior, {_ELASTIC}", "elastic"),
+    "none": ("the initial prior alone, which borrows nothing",),
+    "pooled": ("full pooling, which counts historical and concurrent controls alike",),
+    "power": (
+        "a normalised power prior, which raises the historical likelihood to a power that is "
+        "estimated from the data",
+        "normalised power",
+    ),
+    "commensurate": (
+        "a commensurate prior, which lets the control arm differ from history by a normal error "
+        "whose precision τ is estimated from the data",
+        "commensurate",
+    ),
+    "map": ("a meta-analytic-predictive (MAP) prior", "map"),
+    "mixture": ("a mixture prior that the sponsor has specified",),
+}
+
+
+def in_a_phrase(design: Design) -> tuple[str, ...]:
+    """The phrase, then the keys of the works that introduced the prior."""
+    phrase, *works = _PHRASES[design.prior]
+    if design.power_weight is not None:
+        weight = numbers.given(design.power_weight)
+        return (
+            f"a power prior, which raises the historical likelihood to the power {weight}",
+            "power",
+        )
+    if design.prior == "map" and design.robust_weight:
+        phrase += f", mixed with a vague component of weight {numbers.given(design.robust_weight)}"
+    return phrase, *works
+
+
+def control_prior(subject: Subject, formulas: Formulas) -> list[Block]:
+    return _IN_FULL[subject.design.prior](subject, formulas)
+
+
+def _history(subject: Subject, formulas: Formulas, merged: bool = False) -> str:
+    where = "(@table:history; unrounded in @section:reproducibility)"
+    if not subject.several:
+        return f"The historical study has {formulas.history()} {where}."
+    if merged:
+        return f"The historical studies {where} are merged into one, of {formulas.history()}."
+    return f"Historical study $h$ has {formulas.history()} {where}."
+
+
+def _share(subject: Subject, formulas: Formulas) -> str:
+    share = "Each study has its own share $g_h$" if subject.several else "A share $g$"
+    borrowed = ", between 0 and 1, that is" if subject.several else " of it, between 0 and 1, is"
+    return (
+        f"{_history(subject, formulas)} {share}{borrowed} borrowed{subject.cite('elastic')}; "
+        "it is computed from the control arm as set out below."
+    )
+
+
+def _none(subject: Subject, formulas: Formulas) -> list[Block]:
+    return [Text("The control arm keeps its initial prior too: no historical data are used.")]
+
+
+def _pooled(subject: Subject, formulas: Formulas) -> list[Block]:
+    prior = formulas.powered("", subject.several)
+    return [Text(f"{_history(subject, formulas)} History counts in full, and the prior is {prior}")]
+
+
+def _elastic(subject: Subject, formulas: Formulas) -> list[Block]:
+    return [Text(f"{_share(subject, formulas)} The prior is {formulas.elastic(subject.several)}")]
+
+
+def _elastic_power(subject: Subject, formulas: Formulas) -> list[Block]:
+    prior = formulas.powered("g_h" if subject.several else "g", subject.several)
+    raised = "The historical likelihood is raised to that power"
+    return [Text(f"{_share(subject, formulas)} {raised}, and the prior is {prior}")]
+
+
+def _elastic_commensurate(subject: Subject, formulas: Formulas) -> list[Block]:
+    if subject.model.prior.mixture(subject.control_arms.g[:, :1]).factor is None:
+        same = "For a normal mean the elastic commensurate prior equals the elastic prior."
+        return [*_elastic(subject, formulas), Text(same)]
+    each = " Each study gives one such factor, with its own share." * subject.several
+    return [
+        Text(
+            f"{_share(subject, formulas)} {formulas.commensurate()} The precision is "
+            r"$\tau = g/\{(1 - g)\, v\}$, so that $g = 1$ pools the data and $g = 0$ leaves the "
+            f"initial prior.{each}"
+        )
+    ]
+
+
+def _power(subject: Subject, formulas: Formulas) -> list[Block]:
+    weight = subject.design.power_weight
+    if weight is None:
+        power = f"a power $\\gamma$ that is uniform on (0, 1){subject.cite('normalised power')}"
+    else:
+        power = f"the power $\\gamma = {in_full(weight)}${subject.cite('power')}"
+    prior = formulas.powered(r"\gamma", several=False)
+    return [
+        Text(
+            f"{_history(subject, formulas, merged=True)} Its likelihood is raised to {power}. "
+            f"Given $\\gamma$, the prior is {prior}"
+        )
+    ]
+
+
+def _commensurate(subject: Subject, formulas: Formulas) -> list[Block]:
+    precision = r"The logarithm of $\tau$ is uniform on (−30, 30)."
+    if subject.design.commensurate_prior == "spike_slab":
+        precision = r"With probability 0.98, $\tau$ is uniform on (1, 2); otherwise it is 20."
+    return [
+        Text(
+            f"{_history(subject, formulas, merged=True)} In the new trial, {formulas.link} may "
+            f"differ from history’s by a normal error{subject.cite('commensurate')}. "
+            f"{formulas.commensurate()} {precision} The prior is the average over that one "
+            r"distribution of $\tau$."
+        )
+    ]
+
+
+def meta_analysis_model(subject: Subject, formulas: Formulas) -> str:
+    scale, mean, sd = hyperpriors(subject.model.endpoint)
+    overall = "flat"
+    if sd:
+        overall = (
+            f"normal with mean {numbers.given(mean)} and standard deviation {numbers.given(sd)}"
+        )
+    return (
+        "The meta-analytic-predictive (MAP) prior is the distribution of a new study’s control "
+        f"{subject.terms.quantity} under a random-effects model{subject.cite('map')}. "
+        f"{formulas.study_effect()} Effects are normal, with an overall mean and a standard "
+        rf"deviation $\tau$ between studies. The prior of the overall mean is {overall}, and that "
+        rf"of $\tau$ is half-normal with scale {numbers.given(scale)}."
+    )
+
+
+def _map(subject: Subject, formulas: Formulas) -> list[Block]:
+    prior, weight = subject.model.prior, subject.design.robust_weight
+    assert prior.map
+    if prior.components:
+        vague = (
+            f" The last, of weight {numbers.given(weight)}, is vague and makes the prior robust."
+        )
+        use = (vague if weight else "") + f" Component $i$ is {formulas.components(False)}"
+    else:
+        use = (
+            f" A share $g$ of it, between 0 and 1, is borrowed{subject.cite('elastic')}; it is "
+            "computed from the control arm as set out below. The weights stay as they are, and "
+            f"component $i$ is {formulas.components(True)}"
+        )
+    return [
+        Text(meta_analysis_model(subject, formulas)),
+        Text(
+            "The model was fitted by quadrature, and approximated by a mixture. The analysis uses "
+            f"the components in @table:mixture, and fits nothing again.{use}"
+        ),
+        _components(prior.components or prior.map.fitted, formulas),
+    ]
+
+
+def _mixture(subject: Subject, formulas: Formulas) -> list[Block]:
+    components = subject.model.prior.components
+    assert components
+    return [
+        Text(
+            "The prior is the mixture in @table:mixture, as the sponsor specified it. "
+            f"Component $i$ is {formulas.components(False)}"
+        ),
+        _components(components, formulas),
+    ]
+
+
+def _components(components: Components, formulas: Formulas) -> Table:
+    headings = ("Weight", *formulas.component_headings)
+    values = (components.weight, *components.parameters)
+    return tabulate(
+        "mixture",
+        "Components of the mixture prior for the control arm.",
+        {
+            "Component $i$": (range(1, len(components.weight) + 1), str),
+            **{h: (v.ravel().tolist(), in_full) for h, v in zip(headings, values, strict=True)},
+        },
+    )
+
+
+_IN_FULL: dict[str, Callable[[Subject, Formulas], list[Block]]] = {
+    "elastic": _elastic,
+    "elastic_map": _map,
+    "elastic_power": _elastic_power,
+    "elastic_commensurate": _elastic_commensurate,
+    "none": _none,
+    "pooled": _pooled,
+    "power": _power,
+    "commensurate": _commensurate,
+    "map": _map,
+    "mixture": _mixture,
+}

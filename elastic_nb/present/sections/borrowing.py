@@ -1,0 +1,125 @@
+"""How many patients the prior is worth, and how that depends on the control arm's result."""
+
+from typing import cast
+
+from elastic_nb.appraisal.typical import ControlArms
+from elastic_nb.present import numbers
+from elastic_nb.present.blocks import Block, Callout, Text, figure
+from elastic_nb.present.charts.axis import Axis
+from elastic_nb.present.charts.drift import WIDTH
+from elastic_nb.present.charts.parts import Guide, Line, curves
+from elastic_nb.present.charts.shares import shares_chart
+from elastic_nb.present.subject import Subject
+from elastic_nb.priors.base import Prior
+from elastic_nb.priors.elastic import Elastic
+
+
+def pess_definition(prior: Prior, several: bool) -> str:
+    """The prior's own definition, with its symbols set as such."""
+    text = prior.pess_definition if several else prior.pess_definition.partition(", summed")[0]
+    symbols = {
+        "τv/(1 + τv)": r"$\tau v/(1 + \tau v)$",
+        "where v ": "where $v$ ",
+        "g times": "$g$ times",
+    }
+    for written, formula in symbols.items():
+        text = text.replace(written, formula)
+    return text.replace("'", "’")
+
+
+def borrowing(subject: Subject) -> list[Block]:
+    if not subject.borrows:
+        text = "Nothing is borrowed: the prior effective sample size (PESS) is 0."
+        return [Text(text), *_by_study(subject)]
+    design, terms, arms, patients = (
+        subject.design,
+        subject.terms,
+        subject.control_arms,
+        subject.patients,
+    )
+    mean, most = subject.result.pess, max(float(arms.pess.max()), subject.result.pess)
+    text = (
+        "The prior effective sample size (PESS) is the number of control patients that the prior "
+        f"is worth. Here it is {pess_definition(subject.model.prior, subject.several)}. "
+    )
+
+    def ratio(pess: float) -> str:
+        return f"{numbers.fixed(pess / design.n_control, 2)} times"
+
+    controls = f"the {design.n_control:,} concurrent controls"
+    blocks: list[Block]
+    if arms.pess.min() == arms.pess.max():
+        blocks = [Text(f"{text}That is {patients(mean)} patients, or {ratio(mean)} {controls}.")]
+    else:
+        chart = curves(
+            [Line("PESS", arms.results, arms.pess)],
+            terms.axis("Observed control"),
+            Axis("Patients borrowed (PESS)", zero=True),
+            across=[Guide(design.n_control, "Controls")] * (design.n_control < 2 * most),
+            upright=[Guide(subject.model.prior.centre, "History")],
+            width=WIDTH,
+            height=170,
+        )
+        blocks = [
+            Text(
+                f"{text}At the planning value its mean over trials is {patients(mean)}, or "
+                f"{ratio(mean)} {controls}. @figure:borrowing shows how it depends on the control "
+                f"arm’s result. Its maximum is {patients(most)}, or {ratio(most)} the controls."
+            ),
+            figure(
+                "borrowing",
+                f"Patients borrowed, against the control arm’s result.{otherwise_typical(subject)}",
+                chart,
+            ),
+        ]
+    if most > design.n_control:
+        share = numbers.percent(most / (most + design.n_control), 0)
+        blocks.append(
+            Callout(
+                "note",
+                f"**The prior can outweigh the concurrent controls.** It supplies up to {share} of "
+                "the information on the control arm.",
+            )
+        )
+    return [*blocks, *_by_study(subject)]
+
+
+def otherwise_typical(subject: Subject) -> str:
+    """Sentences on what else an arm with a given result is taken to show, each after a space."""
+    covariates = " Its covariates have drifted in step with its outcome."
+    return subject.terms.typical_arm + covariates * bool(subject.model.covariates)
+
+
+def _by_study(subject: Subject) -> list[Block]:
+    if not subject.several:
+        return []
+    own = isinstance(subject.model.prior, Elastic)
+    evaluation = subject.evaluation if own else subject.combinations["elastic"]
+    text = "Each study is compared with the control arm separately."
+    if not own:
+        text = (
+            "This design gives the studies no separate shares. The *product prior* does: it is an "
+            "elastic prior that compares each study with the control arm separately."
+        )
+    if not evaluation:
+        return [Text(f"### Weight of each study\n\n{text} It cannot be calibrated for this trial.")]
+    arms = ControlArms(evaluation.model, evaluation.rule, subject.control_arms.results)
+    chart = shares_chart(
+        [study.name for study in subject.studies],
+        arms.results,
+        cast(Elastic, evaluation.model.prior).study_shares(arms.g),
+        [subject.appraiser.estimate(study).value for study in subject.studies],
+        subject.terms.axis("Observed control"),
+    )
+    return [
+        Text(
+            f"### Weight of each study\n\n{text} @figure:shares shows which studies count for "
+            "each result."
+        ),
+        figure(
+            "shares",
+            f"The share $g$ of each study that {'is borrowed' if own else 'the product prior borrows'}"
+            f", against the control arm’s result. Dots mark the studies’ own {subject.terms.quantity}s.",
+            chart,
+        ),
+    ]

@@ -1,0 +1,214 @@
+"""Operating characteristics: by scenario, against drift, against the effect and the size."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from elastic_nb.appraisal import variants
+from elastic_nb.evaluation import Evaluation
+from elastic_nb.present import numbers
+from elastic_nb.present.blocks import Block, Table, Text, figure
+from elastic_nb.present.charts.axis import Axis, probability_axis
+from elastic_nb.present.charts.drift import NO_BORROWING, WIDTH, power_chart, type1_chart
+from elastic_nb.present.charts.parts import Guide, Line, curves
+from elastic_nb.present.markup import Markup
+from elastic_nb.present.subject import Subject
+from elastic_nb.present.tables import Columns, tabulate, words
+
+THIS_DESIGN = "This design"
+
+
+def characteristics(subject: Subject) -> list[Block]:
+    designs = {THIS_DESIGN: subject.evaluation}
+    if subject.borrows:
+        designs[NO_BORROWING] = subject.evaluation.no_borrowing
+    return [
+        Text(
+            "### Scenarios\n\n@table:scenarios gives the probability of success, and the quality "
+            "of the estimate, at chosen true values. Success is a type I error where $H_0$ holds, "
+            "and power where $H_1$ does."
+        ),
+        _scenarios(subject),
+        Text("### Under drift"),
+        *_drift(subject, designs),
+        Text("### Other effects and sample sizes"),
+        *_by_effect(subject, designs),
+        *_by_size(subject),
+    ]
+
+
+def _scenarios(subject: Subject) -> Table:
+    terms, model, rows = subject.terms, subject.model, subject.result.scenarios.to_dict("list")
+    effects = map(model.effect, map(model.truth, rows["control"], rows["treatment"]))
+    margin = 1e-9 * model.endpoint.to_scale(subject.design.delta)
+    benefit = [model.endpoint.direction * (e - model.endpoint.boundary) > margin for e in effects]
+    digits = 2 if subject.trials and subject.trials < 2**14 else 3
+    scale = numbers.alike(rows["width"], digits)
+    columns: Columns = {
+        "Control": (rows["control"], terms.value),
+        "Treatment": (rows["treatment"], terms.value),
+        "Holds": ([Markup(f"$H_{int(each)}$") for each in benefit], words),
+        "Success": (rows["success"], subject.chance),
+    }
+    if subject.trials:
+        columns["SE"] = (rows["se"], subject.error)
+    columns |= {
+        "PESS": (rows["pess"], subject.patients),
+        "Bias": (rows["bias"], scale),
+        "MSE": (rows["mse"], numbers.alike(rows["mse"], 2 if subject.trials else 3)),
+        "Coverage": (rows["coverage"], subject.chance),
+        "Width": (rows["width"], scale),
+    }
+    simulated = f"SE, standard error of success over {subject.trials or 0:,} simulated trials. "
+    return tabulate(
+        "scenarios",
+        f"Operating characteristics by each arm’s {terms.heading('true')}.",
+        columns,
+        note=f"{simulated * bool(subject.trials)}PESS, mean number of patients borrowed. Bias, "
+        "mean squared error (MSE), and the coverage and mean width of the 95% credible interval "
+        f"refer to {terms.estimation_scale}.",
+    )
+
+
+def _drift(subject: Subject, designs: dict[str, Evaluation]) -> list[Block]:
+    design, terms, result, chance = subject.design, subject.terms, subject.result, subject.chance
+    drifts = {label: evaluation.drift for label, evaluation in designs.items()}
+    axis, centre = terms.axis(), subject.model.prior.centre
+    text = (
+        f"@figure:type1 shows the type I error for {terms.span(*design.control_range)}. Its "
+        f"maximum is {chance(result.max_type1)}, at {subject.peak}."
+    )
+    if subject.borrows:
+        without = result.no_borrowing
+        text += (
+            " The trial without borrowing, which has its own cutoff of "
+            f"{numbers.cutoff(without['cutoff'])}, has {chance(without['type1_at_max'])} there."
+        )
+        drift = subject.model.endpoint.direction * (result.max_type1_at - centre)
+        if drift > 0 and result.max_type1 > 1.5 * without["type1_at_max"]:
+            text += (
+                " When the trial’s controls truly do better than history, borrowing makes them "
+                "look worse than they are, and so favours treatment."
+            )
+    if subject.model.covariates:
+        together, alone = (result.drift[key].max() for key in ("type1", "type1_outcome_alone"))
+        text += (
+            "\n\nThe calibration lets the covariates drift with the outcome, which makes drift "
+            f"easier to detect. The type I error then reaches {subject.rough(together)}. If the "
+            "outcome drifts alone, while the covariates stay as in history, it reaches "
+            f"{subject.rough(alone)}. The maximum that is reported covers both cases."
+        )
+    peak = result.max_type1_at, result.max_type1, f"Maximum {chance(result.max_type1)}"
+    type1 = type1_chart(drifts, axis, centre, design.alpha, design.type1_cap, peak=peak, height=200)
+    cut = any(row["power"] is None for row in drifts[THIS_DESIGN])
+    return [
+        Text(text),
+        figure(
+            "type1",
+            f"Type I error against the true control {terms.quantity}.{subject.fewer_trials()}",
+            type1,
+        ),
+        Text(f"@figure:power shows the power over the same range.{_greatest_loss(subject)}"),
+        figure(
+            "power",
+            f"Power against the true control {terms.quantity}, if {terms.planned_effect}."
+            f"{' The curves end where that effect becomes impossible.' * cut}{subject.fewer_trials()}",
+            power_chart(drifts, axis, centre, height=180),
+        ),
+    ]
+
+
+def _greatest_loss(subject: Subject) -> str:
+    if not subject.borrows:
+        return ""
+    plain = {row["control"]: row["power"] for row in subject.evaluation.no_borrowing.drift}
+    pairs = [
+        (other - row["power"], row["power"], other, row["control"])
+        for row in subject.evaluation.drift
+        if row["power"] is not None and (other := plain.get(row["control"])) is not None
+    ]
+    loss, own, other, place = max(pairs, default=(0, 0, 0, 0))
+    if loss < 0.01 + 3 * subject.evaluation.trials.thinned.standard_error(other):
+        return " Nowhere in it does borrowing cost an appreciable amount of power."
+    return (
+        f" Borrowing can cost power: at {subject.terms.at(place or 0)} the design has "
+        f"{subject.rough(own)}, against {subject.rough(other)} without borrowing."
+    )
+
+
+def _power_lines(points: dict[str, tuple[ArrayLike, ArrayLike]]) -> list[Line]:
+    return [Line(label, x, y, muted=label == NO_BORROWING) for label, (x, y) in points.items()]
+
+
+def _by_effect(subject: Subject, designs: dict[str, Evaluation]) -> list[Block]:
+    terms = subject.terms
+    chart = curves(
+        _power_lines({label: variants.by_effect(each) for label, each in designs.items()}),
+        terms.effect_axis(true=True),
+        probability_axis("Probability of success", whole=True),
+        upright=[Guide(subject.design.effect, "Planned")],
+        width=WIDTH,
+        height=170,
+    )
+    return [
+        Text(
+            f"@figure:effect shows the probability of success for other true effects. It starts "
+            f"from the type I error, where {terms.null}."
+        ),
+        figure(
+            "effect",
+            f"Probability of success against the true {terms.effect_name}, at the planning value."
+            f"{subject.fewer_trials()}",
+            chart,
+        ),
+    ]
+
+
+def _by_size(subject: Subject) -> list[Block]:
+    design, found = subject.design, variants.by_size(subject.evaluation)
+    totals = [sum(sizes) for sizes in found]
+    power = {THIS_DESIGN: [each and each.power for each in found.values()]}
+    if subject.borrows:
+        power[NO_BORROWING] = [each and each.no_borrowing.power for each in found.values()]
+    chart = curves(
+        _power_lines({label: (totals, np.array(each, float)) for label, each in power.items()}),
+        Axis("Evaluable patients in both arms"),
+        probability_axis("Power", whole=True),
+        upright=[Guide(design.n_control + design.n_treatment, "Planned")],
+        width=WIDTH,
+        height=170,
+    )
+    columns: Columns = {
+        "Control": ([n for n, _ in found], "{:,}".format),
+        "Treatment": ([n for _, n in found], "{:,}".format),
+        "Power": (power[THIS_DESIGN], subject.rough),
+        "Maximum type I error": (
+            [each and subject.maximum(each) for each in found.values()],
+            subject.rough,
+        ),
+    }
+    if subject.borrows:
+        columns["Power without borrowing"] = (power[NO_BORROWING], subject.rough)
+    kept = (
+        " The specified cutoff is kept."
+        if design.cutoff
+        else " The cap is kept." * bool(design.type1_cap)
+    )
+    jagged = " With counts of events, power does not rise smoothly between these sizes."
+    return [
+        Text(
+            "@figure:size and @table:size give the power of smaller and larger trials with the same "
+            f"allocation ratio, each calibrated afresh.{kept}{jagged * (not subject.trials)}"
+        ),
+        figure(
+            "size",
+            f"Power at the planning value against the size of the trial.{subject.fewer_trials()}",
+            chart,
+        ),
+        tabulate(
+            "size",
+            "Power and maximum type I error by the number of patients in each arm.",
+            columns,
+            note="A dash marks a size at which no rule can be calibrated."
+            * (None in found.values()),
+        ),
+    ]

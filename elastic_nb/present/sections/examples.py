@@ -1,0 +1,144 @@
+"""The rule at work: example trials, and the treatment result that each control result needs."""
+
+import numpy as np
+
+from elastic_nb.appraisal.typical import ControlArms, Example
+from elastic_nb.numerics import Array
+from elastic_nb.present import numbers
+from elastic_nb.present.blocks import Attachment, Block, Text, figure, to_csv
+from elastic_nb.present.charts.drift import NO_BORROWING, WIDTH
+from elastic_nb.present.charts.parts import Guide, Line, curves
+from elastic_nb.present.sections.borrowing import otherwise_typical
+from elastic_nb.present.sections.characteristics import THIS_DESIGN
+from elastic_nb.present.subject import Subject
+from elastic_nb.present.tables import Columns, tabulate, words
+from elastic_nb.present.terms.survival import SurvivalTerms
+from elastic_nb.studies import SurvivalStudy
+from elastic_nb.summaries import probability_text
+
+_ROWS = 13  # of the boundary's table
+
+
+def examples(subject: Subject) -> list[Block]:
+    return [*_examples(subject), *_boundary(subject)]
+
+
+def _examples(subject: Subject) -> list[Block]:
+    terms, found = subject.terms, subject.control_arms.examples()
+    columns: Columns = {
+        "Control arm": ([each.kind.capitalize() for each in found], words),
+        "Control": ([terms.result(each.control) for each in found], str),
+        "Treatment": ([terms.result(each.treatment) for each in found], str),
+    }
+    if subject.rule.functions:
+        columns["$T$"] = ([_spread(each.congruence, 2) for each in found], str)
+        columns["$g$"] = ([_spread(each.g, 3) for each in found], str)
+    columns |= {
+        "PESS": ([each.pess for each in found], "{:,.1f}".format),
+        "$P$": (
+            [each.probability for each in found],
+            lambda p: probability_text(p, subject.rule.cutoff),
+        ),
+        "Success": ([each.success for each in found], lambda success: "Yes" if success else "No"),
+    }
+    ranges = " Where there are several values of $T$ and $g$, their range is given."
+    null = "is worse by the margin" if subject.design.margin else "shows no effect"
+    return [
+        Text(
+            "### Example trials\n\n@table:examples applies the rule to a control arm that agrees "
+            "with history, to a borderline one, and to one in conflict with it. They differ from "
+            "history towards the better outcome, since that is where borrowing favours treatment. "
+            "Each is paired first with a treatment arm that shows the planned effect, and then "
+            f"with one that {null}, as nearly as the data allow."
+        ),
+        tabulate(
+            "examples",
+            f"Example trials, by each arm’s {terms.result_name}.",
+            columns,
+            note=f"Success needs $P > {numbers.cutoff(subject.rule.cutoff)}$."
+            + otherwise_typical(subject)
+            + ranges * (len(subject.rule.functions) > 1),
+        ),
+        *_by_interval(subject, found),
+    ]
+
+
+def _spread(values: Array, decimals: int) -> str:
+    ends = (numbers.fixed(value, decimals) for value in (values.min(), values.max()))
+    return " to ".join(dict.fromkeys(ends))
+
+
+def _by_interval(subject: Subject, found: list[Example]) -> list[Block]:
+    """A survival arm's data are too many for the table, but a second programmer needs them."""
+    if not isinstance(subject.terms, SurvivalTerms):
+        return []
+    rows: list[list[object]] = [["Example", "Arm", "Interval", "Events", "Time at risk"]]
+    for number, example in enumerate(found, 1):
+        for role, arm in ("Control", example.control), ("Treatment", example.treatment):
+            assert isinstance(arm, SurvivalStudy)
+            cells = zip(subject.terms.intervals, arm.events, arm.exposure, strict=True)
+            rows += ([number, role, *each] for each in cells)
+    return [
+        Text("The file `tables/examples-by-interval.csv` holds these trials’ data by interval."),
+        Attachment("tables/examples-by-interval.csv", to_csv(rows)),
+    ]
+
+
+def _boundary(subject: Subject) -> list[Block]:
+    design, terms, arms = subject.design, subject.terms, subject.control_arms
+    needed = {THIS_DESIGN: arms.boundary()}
+    if subject.borrows:
+        plain = subject.evaluation.no_borrowing
+        needed[NO_BORROWING] = ControlArms(plain.model, plain.rule, arms.results).boundary()
+    side = "at most" if design.better == "lower" else "at least"
+    text = (
+        "### Decision boundary\n\nFor each result of the control arm, the trial succeeds if the "
+        f"observed treatment {terms.quantity} is {side} a certain value."
+    )
+    if all(np.isnan(each).all() for each in needed.values()):
+        return [Text(f"{text} Here no treatment result is good enough for any of them.")]
+    chart = curves(
+        [Line(name, arms.results, each, name == NO_BORROWING) for name, each in needed.items()],
+        terms.axis("Observed control"),
+        terms.needed_axis,
+        upright=[Guide(subject.model.prior.centre, "History")],
+        width=WIDTH,
+    )
+    every = -(-len(arms.results) // (_ROWS if len(arms.results) > 2 * _ROWS else 2 * _ROWS))
+    start = int(np.abs(arms.results - subject.model.prior.centre).argmin()) % every
+
+    def columns(rows: slice) -> Columns:
+        found: Columns = {
+            "Control": (arms.results[rows].tolist(), lambda v: terms.observed(v, design.n_control))
+        }
+        if subject.borrows:
+            found["PESS"] = (arms.pess[rows].tolist(), "{:,.1f}".format)
+        for name, values in needed.items():
+            heading = f"Treatment {side}" + ", without borrowing" * (name == NO_BORROWING)
+            found[heading] = (
+                values[rows].tolist(),
+                lambda v: terms.observed(v, design.n_treatment),
+            )
+        return found
+
+    caption = f"The treatment result that success needs, as {terms.observed_name}."
+    notes = ["A dash means that no treatment result succeeds."] * any(
+        np.isnan(each[start::every]).any() for each in needed.values()
+    )
+    blocks: list[Block] = []
+    if every > 1:
+        notes.append("The file `tables/boundary-all.csv` holds all the points of the figure.")
+        blocks.append(
+            Attachment("tables/boundary-all.csv", tabulate("", "", columns(slice(None))).csv)
+        )
+    beyond = "on or below" if design.better == "lower" else "on or above"
+    return [
+        Text(f"{text} @figure:boundary and @table:boundary give that value."),
+        figure(
+            "boundary",
+            f"The decision boundary. Trials {beyond} the line succeed.{otherwise_typical(subject)}",
+            chart,
+        ),
+        tabulate("boundary", caption, columns(slice(start, None, every)), " ".join(notes)),
+        *blocks,
+    ]

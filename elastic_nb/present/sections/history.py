@@ -1,0 +1,112 @@
+"""The historical data, where they came from, and how far the studies agree."""
+
+import numpy as np
+
+from elastic_nb.appraisal.endpoints.survival import SurvivalAppraiser
+from elastic_nb.present import numbers
+from elastic_nb.present.blocks import Block, Text, figure
+from elastic_nb.present.charts.intervals import Row, interval_chart
+from elastic_nb.present.charts.parts import Guide, Line
+from elastic_nb.present.charts.survival import kaplan_meier_lines, survival_chart
+from elastic_nb.present.sections.meta_analysis import meta_analysis, predicted_row
+from elastic_nb.present.studies import covariate_table, row_counts, study_table
+from elastic_nb.present.subject import Subject
+from elastic_nb.present.tables import tabulate, words
+from elastic_nb.present.terms.survival import SurvivalTerms
+
+_MOST_CURVES = 5  # of Kaplan–Meier, in one chart
+
+
+def history(subject: Subject) -> list[Block]:
+    studies, terms = subject.studies, subject.terms
+    if not studies:
+        centre = terms.value(subject.model.prior.centre)
+        return [
+            Text(
+                "No historical study is entered. What is known of the control arm is given as a "
+                f"mixture prior, whose mean of {centre} stands for history in this report."
+            )
+        ]
+    patients = numbers.counted(sum(study.n for study in studies), "patient")
+    arms = (
+        numbers.counted(len(studies), "historical control arm")
+        if subject.several
+        else "the historical control arm"
+    )
+    use = (
+        "The data are held fixed: every probability in this report is conditional on them."
+        if subject.borrows and subject.design.prior != "mixture"
+        else "The data serve the planning alone, and do not enter the analysis."
+    )
+    return [
+        Text(f"@table:history describes {arms}, of {patients}{' in all' * subject.several}. {use}"),
+        study_table(subject, "history", "Historical controls.", "Study", studies),
+        *row_counts("rows", studies),
+        *covariate_table(subject, "covariates", studies),
+        *_fitted_survival(subject),
+        *_forest(subject),
+        *meta_analysis(subject),
+    ]
+
+
+def _forest(subject: Subject) -> list[Block]:
+    terms, model = subject.terms, subject.model
+    if isinstance(terms, SurvivalTerms) and not subject.several:
+        return []  # the one study is the yardstick itself
+    rows = [Row(study.name, *subject.appraiser.estimate(study)) for study in subject.studies]
+    predicted = predicted_row(subject)
+    centre = model.prior.centre
+    guides = [Guide(centre, "History")]
+    for side, sign in (-1, "−"), (1, "+"):
+        value = model.endpoint.moved(centre, side * model.endpoint.to_scale(subject.design.delta))
+        guides += [Guide(value, f"Drift {sign}δ")] * model.endpoint.possible(value)
+    new = " The diamond is the median for a new trial, with its 95% predictive interval."
+    return [
+        Text("@figure:history shows the uncertainty of the data beside a drift of $\\delta$."),
+        figure(
+            "history",
+            f"Historical control {terms.quantity}{'s, each' if subject.several else ','} with its "
+            f"{terms.interval_name}.{new * bool(predicted)} The line for history marks "
+            f"{subject.centre}.",
+            interval_chart(rows + predicted, terms.axis("Control"), guides),
+        ),
+    ]
+
+
+def _fitted_survival(subject: Subject) -> list[Block]:
+    terms, appraiser = subject.terms, subject.appraiser
+    if not (isinstance(terms, SurvivalTerms) and isinstance(appraiser, SurvivalAppraiser)):
+        return []
+    pooled, together = appraiser.endpoint.history, ", all studies together" * subject.several
+    observed = kaplan_meier_lines(sorted(subject.studies, key=lambda each: -each.n)[:_MOST_CURVES])
+    ends = [appraiser.endpoint.schedule.duration, *(np.max(line.x) for line in observed)]
+    time = np.linspace(0, max(ends), 200)
+    fitted = Line("Fitted", time, appraiser.survival(time))
+    over = f", over the Kaplan–Meier estimate{'s' * (len(observed) > 1)}" if observed else ""
+    return [
+        Text(
+            "The hazard is taken as constant within each interval of @table:hazards, and is fitted "
+            "as events over time at risk. Every hazard in this report is stated as a ratio to this "
+            "*historical hazard*. @figure:survival shows the curve that it gives."
+        ),
+        tabulate(
+            "hazards",
+            f"The historical hazard{together}.",
+            {
+                terms.with_unit("Interval"): (terms.intervals, words),
+                "Events": (pooled.events, "{:,}".format),
+                terms.with_unit("Time at risk"): (
+                    pooled.exposure,
+                    numbers.alike(pooled.exposure, 5),
+                ),
+                "Hazard": (appraiser.hazards.tolist(), numbers.significant),
+            },
+        ),
+        figure(
+            "survival",
+            f"The piecewise exponential curve fitted to history{over}.",
+            survival_chart(
+                [fitted, *observed], terms.time_axis, [Guide(ends[0], "Longest planned follow-up")]
+            ),
+        ),
+    ]

@@ -1,0 +1,98 @@
+"""The MAP prior: its heterogeneity, the fit of its mixture, and what each study adds to it."""
+
+from elastic_nb.appraisal import heterogeneity
+from elastic_nb.present import numbers
+from elastic_nb.present.blocks import Block, Text, figure
+from elastic_nb.present.charts.axis import Axis
+from elastic_nb.present.charts.intervals import Row
+from elastic_nb.present.charts.parts import Line, curves
+from elastic_nb.present.methods import formulas_of
+from elastic_nb.present.methods.priors import meta_analysis_model
+from elastic_nb.present.subject import Subject
+from elastic_nb.present.tables import tabulate, words
+from elastic_nb.priors import meta_analysis as engine
+
+
+def _fit(subject: Subject) -> engine.MetaAnalysis | None:
+    """Several studies are always analysed together, whether or not the design's prior does so."""
+    model = subject.model
+    return model.prior.map or (engine.meta_analysis(model.endpoint) if subject.several else None)
+
+
+def predicted_row(subject: Subject) -> list[Row]:
+    fit = _fit(subject)
+    return [Row("A new trial", fit.q500, fit.q025, fit.q975, stressed=True)] if fit else []
+
+
+def meta_analysis(subject: Subject) -> list[Block]:
+    fit, terms, formulas = _fit(subject), subject.terms, formulas_of(subject)
+    if not fit:
+        return []
+    model = f"{meta_analysis_model(subject, formulas)} The design’s own prior does not use it."
+    if subject.model.prior.map:
+        model = (
+            "A random-effects meta-analysis, set out in @section:analysis-and-success-rule, "
+            f"predicts the control {terms.quantity} of a new trial. That prediction is the "
+            "meta-analytic-predictive (MAP) prior."
+        )
+    worth = f"{fit.fitted.moment_ess:,.0f} patients by its mean and variance"
+    if fit.fitted.information_ratio:
+        worth = (
+            f"{fit.fitted.ess:,.0f} patients by the expected local information "
+            f"ratio{subject.cite('ess')}, and {fit.fitted.moment_ess:,.0f} by its mean and variance"
+        )
+    lone = " With one study, that figure reflects its prior and little else." * (
+        not subject.several
+    )
+    return [
+        Text(
+            f"### Meta-analysis\n\n{model}\n\nThe MAP prior has a median of "
+            f"{terms.value(fit.q500)}, and a 95% interval from {terms.value(fit.q025)} to "
+            f"{terms.value(fit.q975)}. The heterogeneity $\\tau$, the standard deviation of "
+            f"{formulas.link} between studies, has a posterior mean of "
+            f"{numbers.significant(fit.tau_mean)}.{lone} The prior is worth {worth}. "
+            "@figure:map compares it with the mixture that stands for it in computations."
+        ),
+        _mixture_figure(subject, fit),
+        *(_leaving_out(subject) if subject.several else []),
+    ]
+
+
+def _mixture_figure(subject: Subject, fit: engine.MetaAnalysis) -> Block:
+    endpoint = subject.model.endpoint
+    values, exact, fitted = heterogeneity.densities(endpoint, fit.fitted)
+    count = numbers.counted(len(fit.fitted.weight), "component")
+    lines = [Line("By quadrature", values, exact), Line(f"Mixture of {count}", values, fitted)]
+    chart = curves(lines, subject.terms.axis("Control"), Axis("Density", zero=True), height=160)
+    return figure("map", "The MAP prior and its mixture, over the central 99% of the prior.", chart)
+
+
+def _leaving_out(subject: Subject) -> list[Block]:
+    endpoint, terms, studies = subject.model.endpoint, subject.terms, subject.studies
+    without, weights = heterogeneity.left_out(endpoint), heterogeneity.study_weights(endpoint)
+    rows = [heterogeneity.prediction(endpoint, studies), *without.values()]
+    medians = [row.value.value for row in rows]
+    which = (
+        "each study" if len(without) == len(studies) else f"each of the {len(without)} weightiest"
+    )
+    intervals = [f"{terms.value(r.value.lower)} to {terms.value(r.value.upper)}" for r in rows]
+    return [
+        Text(
+            f"@table:left-out repeats the meta-analysis without {which} in turn. The median then "
+            f"lies between {terms.value(min(medians[1:]))} and {terms.value(max(medians[1:]))}."
+        ),
+        tabulate(
+            "left-out",
+            "The MAP prior with one study left out.",
+            {
+                "Left out": (["None", *(studies[index].name for index in without)], words),
+                "Its weight": ([None, *weights[list(without)].tolist()], numbers.percent),
+                "Median": (medians, terms.value),
+                "95% interval": (intervals, str),
+                r"Mean of $\tau$": ([r.tau for r in rows], numbers.alike(r.tau for r in rows)),
+                "Worth in patients": ([row.moment_ess for row in rows], "{:,.0f}".format),
+            },
+            note="A weight is the study’s inverse-variance share in the overall mean. The worth of "
+            "the prior is taken from its mean and variance.",
+        ),
+    ]

@@ -1,0 +1,93 @@
+"""What the trial is to show, and what its planning assumes."""
+
+import math
+
+from elastic_nb.appraisal.endpoints.survival import SurvivalAppraiser
+from elastic_nb.endpoints.arms import Role
+from elastic_nb.present import numbers
+from elastic_nb.present.blocks import Block, Text
+from elastic_nb.present.subject import Subject
+from elastic_nb.present.tables import tabulate, words
+from elastic_nb.present.terms.survival import SurvivalTerms
+
+
+def objective(subject: Subject) -> list[Block]:
+    design, terms = subject.design, subject.terms
+    alternative = subject.model.alternative(design.control)
+    margin = f", with a margin of {terms.distance(design.margin)}" if design.margin else ""
+    spread = ""
+    if design.sd:
+        spread = (
+            f" The standard deviation is taken as {numbers.significant(design.sd, 4)} in both arms."
+        )
+    treated = (
+        ""
+        if isinstance(terms, SurvivalTerms)
+        else f" It is then {terms.value(alternative.treatment)}."
+    )
+    return [
+        Text(
+            f"The objective is to show that treatment is {terms.claim} to control{margin}. The "
+            f"endpoint is {terms.endpoint}, and a {design.better} {terms.quantity} is better. "
+            f"With {terms.symbols}, the hypotheses are\n\n"
+            rf"$$H_0: {terms.hypothesis(null=True)} \quad \text{{against}} \quad "
+            f"H_1: {terms.hypothesis()}.$$\n\n"
+            f"The nominal one-sided level is $\\alpha$ = {numbers.given_percent(design.alpha)}. "
+            f"Every type I error in this report is the probability of success when {terms.null}."
+        ),
+        Text(
+            f"The trial is planned for {terms.at(design.control)}: the *planning value*. Power is "
+            f"the probability of success if {terms.planned_effect}.{treated}{spread} The "
+            f"{design.n_control:,} control and {design.n_treatment:,} treated patients are those "
+            "who can be evaluated; enrolment must allow for any who cannot."
+        ),
+        Text(
+            f"*Drift* is any departure of the true control {terms.quantity} from {subject.centre}. "
+            f"A drift of {terms.distance(design.delta)}, written $\\delta$, is regarded as "
+            + ("so large that borrowing should stop." if subject.rule.functions else "important.")
+        ),
+        *_timing(subject),
+    ]
+
+
+def _timing(subject: Subject) -> list[Block]:
+    terms, appraiser, design = subject.terms, subject.appraiser, subject.design
+    if not (isinstance(terms, SurvivalTerms) and isinstance(appraiser, SurvivalAppraiser)):
+        return []
+    follow_up = terms.time(numbers.given(design.follow_up))
+    entry = f"Every patient is followed for {follow_up}"
+    if design.accrual:
+        entry = (
+            f"Patients enter evenly over {terms.time(numbers.given(design.accrual))}, and the "
+            f"trial ends {follow_up} after the last has entered, so that it lasts "
+            f"{terms.time(numbers.given(design.accrual + design.follow_up))}"
+        )
+    dropout = "No loss to follow-up is assumed."
+    if design.dropout:
+        lost = numbers.percent(-math.expm1(-design.dropout))
+        dropout = (
+            f"Patients are lost to follow-up with a constant hazard of "
+            f"{numbers.given(design.dropout)}, or {lost} in {terms.time('1')}."
+        )
+    truth = subject.model.alternative(design.control)
+    values = {Role.CONTROL: truth.control.value, Role.TREATMENT: truth.treatment}
+    events = [appraiser.expected_events(value, role) for role, value in values.items()]
+    medians = [appraiser.median(value) for value in values.values()]
+    return [
+        Text(
+            f"{entry}. {dropout} The length of the trial does not depend on the number of "
+            f"events. @table:events gives the effect as medians, and the {sum(events):,.0f} events "
+            "that are expected."
+        ),
+        tabulate(
+            "events",
+            "The arms at the planning value and the planned effect.",
+            {
+                "Arm": (["Control", "Treatment"], words),
+                "Patients": ([design.n_control, design.n_treatment], "{:,}".format),
+                terms.with_unit("Median time to event"): (medians, numbers.significant),
+                "Expected events": (events, "{:,.1f}".format),
+            },
+            note="A dash marks a median that lies beyond the end of the trial." * (None in medians),
+        ),
+    ]

@@ -1,0 +1,99 @@
+"""Tables of historical studies or of the trial's arms, which have the same form."""
+
+from collections.abc import Sequence
+
+from elastic_nb.present import numbers
+from elastic_nb.present.blocks import Block, Table, Text
+from elastic_nb.present.markup import code
+from elastic_nb.present.subject import Subject
+from elastic_nb.present.tables import tabulate, words
+from elastic_nb.studies import CovariateSummary, Source, Study
+
+
+def study_table(
+    subject: Subject, name: str, caption: str, kind: str, studies: Sequence[Study]
+) -> Table:
+    terms = subject.terms
+    estimates = [subject.appraiser.estimate(study) for study in studies]
+    intervals = [f"{terms.value(low)} to {terms.value(high)}" for _, low, high in estimates]
+    return tabulate(
+        name,
+        caption,
+        {
+            kind: ([study.name for study in studies], words),
+            "Patients": ([study.n for study in studies], "{:,}".format),
+            **terms.columns(studies),
+            terms.heading("").strip().capitalize(): ([e.value for e in estimates], terms.value),
+            "95% CI": (intervals, str),
+        },
+        note=f"CI, {terms.interval_name.replace('95% ', '')}.",
+    )
+
+
+def _sources(studies: Sequence[Study]) -> dict[Source, list[str]]:
+    """Each with the names of the studies that it gave: a table of summaries gives several."""
+    found: dict[Source, list[str]] = {}
+    for study in studies:
+        if study.source:
+            found.setdefault(study.source, []).append(study.name)
+    return found
+
+
+def row_counts(name: str, studies: Sequence[Study]) -> list[Block]:
+    sources = _sources(studies)
+    if not sources:
+        return []
+    uses = [each[0] if len(each) == 1 else f"{len(each)} studies" for each in sources.values()]
+    counts = {
+        "Rows": [each.rows for each in sources],
+        "Not selected": [each.rows - each.selected for each in sources],
+        "Missing a value": [each.missing for each in sources],
+        "Kept": [each.selected - each.missing for each in sources],
+    }
+    return [
+        Text(f"@table:{name} accounts for every row of the data files."),
+        tabulate(
+            name,
+            "Rows kept and left out.",
+            {
+                "Data of": (uses, words),
+                "File": ([each.file for each in sources], words),
+                **{heading: (values, "{:,}".format) for heading, values in counts.items()},
+            },
+        ),
+    ]
+
+
+def file_hashes(studies: Sequence[Study]) -> list[tuple[str, str]]:
+    files = dict.fromkeys((each.file, each.sha256) for each in _sources(studies))
+    return [(f"SHA-256 of {file}", code(digest)) for file, digest in files]
+
+
+def covariate_table(subject: Subject, name: str, studies: Sequence[Study]) -> list[Block]:
+    variables = subject.model.covariates.variables
+    if not variables:
+        return []
+    pairs = [(variable, study) for variable in variables for study in studies]
+    summaries = [_summary(study.covariates[each.name], study.n) for each, study in pairs]
+    return [
+        Text(f"@table:{name} summarises the baseline covariates that are compared."),
+        tabulate(
+            name,
+            "Baseline covariates.",
+            {
+                "Covariate": ([each.name for each, _ in pairs], words),
+                "Kind": ([each.kind.capitalize() for each, _ in pairs], words),
+                "Data of": ([study.name for _, study in pairs], words),
+                "Summary": (summaries, words),
+            },
+        ),
+    ]
+
+
+def _summary(summary: CovariateSummary, n: int) -> str:
+    if summary.mean is not None:
+        write = numbers.alike([summary.sd or summary.mean])
+        return f"Mean {write(summary.mean)}, standard deviation {write(summary.sd or 0)}"
+    if summary.events is not None:
+        return f"{summary.events:,} of {n:,} ({numbers.percent(summary.events / n)})"
+    return "; ".join(f"{level}: {count:,}" for level, count in (summary.counts or {}).items())
