@@ -10,23 +10,22 @@ import ipywidgets as w
 from elastic_nb.analysis import ObservedTrial, analyze
 from elastic_nb.errors import DesignError
 from elastic_nb.explorer.arms import ROLES, ArmsForm, read_arms
-from elastic_nb.explorer.frontend import Download, Upload
+from elastic_nb.explorer.frontend import Upload
 from elastic_nb.explorer.page import (
     Page,
     column,
-    escaped,
     guarded,
-    heading,
-    hint,
-    labelled,
+    label,
     row,
     set_visible,
-    styled,
+    style,
+    words,
 )
 from elastic_nb.explorer.report_button import ReportButton
 from elastic_nb.explorer.table_form import TableForm
 from elastic_nb.explorer.verdict import Verdict, VerdictView
 from elastic_nb.explorer.worker import Worker
+from elastic_nb.present.markup import literal_html
 from elastic_nb.readers import values as v
 from elastic_nb.readers.files import File, is_file
 from elastic_nb.readers.trial import arm_to_dict, read_trial
@@ -56,10 +55,15 @@ class AnalysisForm(Page):
         self._view, self._worker = VerdictView(), Worker(self._lock, self._fail)
         self._changed = self._guarded(self._refresh)
 
-        self._about, self._fill_in, download = w.HTML(), column([]), Download()
-        self._hash = w.Text(placeholder="optional", continuous_update=False)
+        self._about, self._fill_in = w.HTML(), column([])
+        self._hash = w.Text(
+            placeholder="optional",
+            continuous_update=False,
+            **label("Hash in the protocol"),
+            **style("hash"),
+        )
         self._hash.observe(lambda _: self._changed(), "value")
-        report = ReportButton(self._lock, download, self._report_writer)
+        report = ReportButton(self._lock, self._report_writer)
         uploads = [
             Upload(text, self._guarded(action), self._guarded(self._fail))
             for text, action in (
@@ -67,19 +71,23 @@ class AnalysisForm(Page):
                 ("Upload the trial", self._open_trial),
             )
         ]
-        forms = hint("Or upload patient rows (CSV, Excel or SAS), or a trial file (YAML or JSON).")
+        forms = words(
+            "Or upload patient rows (CSV, Excel or SAS), or a trial file (YAML or JSON).", "hint"
+        )
         self._rest = column(
             [
-                row([styled(labelled(self._hash, "Hash in the protocol"), "hash")], "field"),
-                heading("Observed arms"),
+                row([self._hash], "field"),
+                words("Observed arms", "heading"),
                 self._fill_in,
                 row([uploads[1], forms], "upload"),
-                heading("Analysis"),
+                words("Analysis", "heading"),
             ]
         )
-        self._end = column([row([report.button], "actions"), report.notice, download])
+        self._end = column([row([report.button], "actions"), report.box])
         design = row([uploads[0], self._about], "upload")
-        super().__init__([heading("Locked design"), design, self._rest, self._view.box, self._end])
+        super().__init__(
+            [words("Locked design", "heading"), design, self._rest, self._view.box, self._end]
+        )
         self._forget_design()
         if result is not None:
             self._open_design(result)
@@ -119,8 +127,8 @@ class AnalysisForm(Page):
         self._table = TableForm(design, self._guarded(self._use_table), self._fail, arms=True)
         self._fill_in.children = [self._arms, self._table]
         self._about.value = (
-            f"<b>{escaped(design.title)}</b>: {design.n_control:,} control and "
-            f"{design.n_treatment:,} treated patients<br><code>{escaped(result.sha256)}</code>"
+            f"<b>{literal_html(design.title)}</b>: {design.n_control:,} control and "
+            f"{design.n_treatment:,} treated patients<br><code>{literal_html(result.sha256)}</code>"
         )
         self._result = result
         for box in (self._rest, self._end):

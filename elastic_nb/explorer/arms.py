@@ -6,7 +6,10 @@ from typing import Any
 import ipywidgets as w
 
 from elastic_nb.design import Design
-from elastic_nb.explorer.page import hint, row, styled
+from elastic_nb.explorer.page import (
+    row,
+    words,
+)
 from elastic_nb.explorer.study_form import StudyForm
 from elastic_nb.present.terms import SurvivalTerms, terms_of
 from elastic_nb.readers.trial import read_arm
@@ -19,11 +22,11 @@ class ArmsForm(w.VBox):
     def __init__(self, design: Design, changed: Callable[[], None]) -> None:
         self.forms = {role: StudyForm(design, role, changed) for role in ROLES}
         lines = [
-            row([styled(w.HTML(role.capitalize()), "role"), form], "arm", f"arm-{role}")
+            row([words(role.capitalize(), "role"), form], "arm", f"arm-{role}")
             for role, form in self.forms.items()
         ]
         if isinstance(terms := terms_of(design), SurvivalTerms):
-            lines.append(hint(f"Intervals: {', '.join(terms.intervals).lower()}."))
+            lines.append(words(f"Intervals: {', '.join(terms.intervals).lower()}.", "hint"))
         super().__init__(lines)
 
     def summaries(self) -> dict[str, Any]:

@@ -7,13 +7,20 @@ from typing import Any
 import ipywidgets as w
 
 from elastic_nb.design import Design, settling
+from elastic_nb.design.checks import no_effect
 from elastic_nb.design.keys import KEYS
 from elastic_nb.evaluation import Evaluation
 from elastic_nb.explorer import labels
 from elastic_nb.explorer.entries import Entry, Slider, written
 from elastic_nb.explorer.history import HistoryEditor
-from elastic_nb.explorer.page import column, heading, labelled, row, set_visible, styled
-from elastic_nb.present.terms import terms_of
+from elastic_nb.explorer.page import (
+    column,
+    label,
+    row,
+    set_visible,
+    style,
+    words,
+)
 from elastic_nb.readers import limits
 from elastic_nb.readers import values as v
 
@@ -27,31 +34,34 @@ class Controls:
         self.widgets: dict[str, Any] = {"historical": self._history}
         self.labels: dict[str, labels.Label] = {}
         self._rows: dict[str, w.HBox] = {}
-        self._headings: list[tuple[w.HTML, list[str]]] = []
-        pages = {
-            "Design": self._page(labels.usual(design)),
-            "History": self._history,
-            "More": self._page(labels.rare(design)),
-        }
-        self._initial = {key: self.widgets[key].value for key in self.labels}
-        self.box = styled(w.Tab(list(pages.values()), titles=list(pages)), "controls")
+        self._members: list[tuple[w.VBox, list[str]]] = []
+        self._usual, self._rare = (self._groups(f(design)) for f in (labels.usual, labels.rare))
+        self._initial = self.values()
+
+    def tabs(self, sizing: w.Widget) -> w.Tab:
+        """`sizing` stands under the first group, which has the sizes."""
+        first, *others = self._usual
+        pages = [column([first, sizing, *others]), self._history, column(self._rare)]
+        return w.Tab(pages, titles=["Design", "History", "More"], **style("controls"))
 
     def design(self) -> Design:
         """Raises `DesignError`. Also hides the controls that the design has no use for."""
         values, idle = self.values(), self._idle()
         for key, line in self._rows.items():
             set_visible(line, key not in idle)
-        for title, keys in self._headings:
-            set_visible(title, set(keys) - idle)
-        changes = {key: value for key, value in values.items() if value != self._initial[key]}
-        if not changes and not self._history.edited:
-            return self._first
-        if self._history.edited:
+        for group, keys in self._members:
+            set_visible(group, set(keys) - idle)
+        changes = {
+            key: None if isinstance(value, str) and not value else value
+            for key, value in values.items()
+            if value != self._initial[key]
+        }
+        if "historical" in changes or self._history.faulty:
             changes["historical"] = self._history.studies()
-        return self._first.replace(**changes | dict.fromkeys(idle))
+        return self._first.replace(**changes | dict.fromkeys(idle)) if changes else self._first
 
     def values(self) -> dict[str, Any]:
-        return {key: self.widgets[key].value for key in self.labels}
+        return {key: widget.value for key, widget in self.widgets.items()}
 
     def set(self, values: Mapping[str, Any]) -> None:
         """Several at once, as one change."""
@@ -85,11 +95,11 @@ class Controls:
                 "q1": written(chosen and chosen.q1),
             }
             found |= {key: f"{value:.4g}" for key, value in model.endpoint.derived_keys().items()}
-        for key, label in self.labels.items():
-            if label.empty:
+        for key, about in self.labels.items():
+            if about.empty:
                 value = found.get(key) if self.widgets[key].value is None else None
-                meaning = f"{label.empty}: " * (key in ("q0", "q1", "cutoff"))
-                self.widgets[key].placeholder = meaning + value if value else label.empty
+                meaning = f"{about.empty}: " * (key in ("q0", "q1", "cutoff"))
+                self.widgets[key].placeholder = meaning + value if value else about.empty
 
     def _idle(self) -> frozenset[str]:
         values = self.values()
@@ -102,37 +112,38 @@ class Controls:
                 idle.add("variance_delta")
         return frozenset(idle)
 
-    def _page(self, groups: labels.Groups) -> w.VBox:
-        children = []
+    def _groups(self, groups: labels.Groups) -> list[w.VBox]:
+        boxes = []
         for title, group in groups.items():
             keys = [key for key in group if self._first.endpoint in KEYS[key].endpoints]
-            self._headings.append((heading(title), keys))
-            children += [self._headings[-1][0], *(self._row(key, group[key]) for key in keys)]
-        return column(children)
-
-    def _row(self, key: str, label: labels.Label) -> w.HBox:
-        value, default = v.plain(self._first._given.get(key)), KEYS[key].default
-        if label.options:
-            options = [(text, option) for option, text in label.options.items()]
-            widget = w.Dropdown(options=options, value=default if value is None else value)
-        else:
-            single = isinstance(value, list) and len(value) == 1
-            placeholder = label.empty or written(default)
-            widget = Entry(
-                value[0] if single else value, several=label.several, placeholder=placeholder
+            boxes.append(
+                column([words(title, "heading"), *(self._row(key, group[key]) for key in keys)])
             )
-        labelled(widget, label.text).tooltip = f"{label.help}. In a design file: {key}"
+            self._members.append((boxes[-1], keys))
+        return boxes
+
+    def _row(self, key: str, about: labels.Label) -> w.HBox:
+        value, default = v.plain(self._first._given.get(key)), KEYS[key].default
+        look = {"tooltip": f"{about.help}. In a design file: {key}", **label(about.text)}
+        if about.options:
+            chosen = next(each for each in (value, default, "") if each is not None)
+            options = [(text, option) for option, text in about.options.items()]
+            widget = w.Dropdown(options=options, value=chosen, **look)
+        else:
+            value = value[0] if isinstance(value, list) and len(value) == 1 else value
+            empty = about.empty or written(default)
+            widget = Entry(value, several=about.several, placeholder=empty, **look)
         widget.observe(lambda _: self._quiet or self._changed(), "value")
         reach = _reach(self._first, key)
-        sliders = [Slider(widget, label.text, *reach)] if reach else []
-        self.widgets[key], self.labels[key] = widget, label
+        sliders = [Slider(widget, about.text, *reach)] if reach else []
+        self.widgets[key], self.labels[key] = widget, about
         self._rows[key] = row([widget, *sliders], "field", f"key-{key}")
         return self._rows[key]
 
 
 def _reach(design: Design, key: str) -> tuple[float, float, bool] | None:
     """The ends of a key's slider, around the first design, and whether it counts."""
-    value, null = getattr(design, key), terms_of(design).no_effect
+    value, null = getattr(design, key), no_effect(design.endpoint)
     if key in ("n_control", "n_treatment"):
         return max(value / 5, 2), min(3 * value + 10, limits.ARM), True
     if key in ("effect", "delta") and value != null:

@@ -2,13 +2,18 @@
 
 import math
 import re
+from numbers import Real
 from typing import Any
 
 import anywidget
 import ipywidgets as w
 import traitlets
 
-from elastic_nb.explorer.page import script, styled
+from elastic_nb.explorer.page import (
+    script,
+    style,
+)
+from elastic_nb.readers import limits
 from elastic_nb.readers import values as v
 
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
@@ -32,7 +37,7 @@ def _one(text: str) -> Any:
 
 
 def _several(text: str) -> Any:
-    items = []
+    items: list[str] = []
     for part in re.findall(r"[^\s;\[\]]+", text):
         part = part.strip(",")
         items += [part] if _DECIMAL_COMMA.fullmatch(part) else part.split(",")
@@ -51,8 +56,8 @@ class Entry(w.Text):
 
     def __init__(self, value: Any = None, *, several: bool = False, **traits: Any) -> None:
         self.several = several
+        traits |= style("list" if several else "number")
         super().__init__(value=value, continuous_update=False, **traits)
-        styled(self, "list" if several else "number")
 
     @traitlets.validate("value")
     def _as_list(self, proposal: Any) -> Any:
@@ -75,16 +80,17 @@ class Slider(anywidget.AnyWidget):
         power = math.floor(math.log10((high - low) / 25))
         step = 10.0 ** (max(power, 0) if whole else power)
         low = float(f"{math.ceil(low / step) * step:.12g}")
-        super().__init__(description=label, scale={"min": low, "max": high, "step": step})
+        super().__init__(
+            description=label, scale={"min": low, "max": high, "step": step}, **style("slider")
+        )
         self._entry, self._whole = entry, whole
         self._follow()
         entry.observe(self._follow, "value")
         self.observe(self._lead, "value")
-        styled(self, "slider")
 
     def _follow(self, _: object = None) -> None:
-        if isinstance(value := self._entry.value, int | float) and abs(value) < 1e300:
-            self.value = value
+        if isinstance(value := self._entry.value, Real) and abs(float(value)) < limits.LARGEST:
+            self.value = float(value)
 
     def _lead(self, _: object) -> None:
         if self.value != self._entry.value:

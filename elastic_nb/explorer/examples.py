@@ -7,7 +7,15 @@ import ipywidgets as w
 
 from elastic_nb.explorer.explorer import Explorer
 from elastic_nb.explorer.frontend import Upload
-from elastic_nb.explorer.page import Notice, Page, column, guarded, labelled, row, styled
+from elastic_nb.explorer.page import (
+    Notice,
+    Page,
+    column,
+    guarded,
+    label,
+    row,
+    style,
+)
 from elastic_nb.readers.design_file import load_design
 from elastic_nb.readers.files import File
 from elastic_nb.resources import TEMPLATES
@@ -30,7 +38,7 @@ class _Chooser(Page):
         self._notice, self._holder = Notice(), column([])
         self._explorers: dict[Path | File, Explorer] = {}
         options = [(text, TEMPLATES / f"{name}.yaml") for text, name in _EXAMPLES.items()]
-        self._menu = styled(labelled(w.Dropdown(options=options), "Design"), "example")
+        self._menu = w.Dropdown(options=options, **label("Design"), **style("example"))
         lock = threading.RLock()
         choose, add = (guarded(each, lock, self._notice.fail) for each in (self._choose, self._add))
         self._menu.observe(lambda _: choose(), "value")

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from types import MappingProxyType
 from typing import Any
@@ -12,21 +12,21 @@ import ipywidgets as w
 from elastic_nb.design import Design
 from elastic_nb.errors import DesignError
 from elastic_nb.evaluation import Evaluation
-from elastic_nb.explorer.actions import Actions
 from elastic_nb.explorer.board import Board, congruence_charts, drift_charts
 from elastic_nb.explorer.controls import Controls
 from elastic_nb.explorer.figures import Figures, headline
+from elastic_nb.explorer.files import Files
 from elastic_nb.explorer.page import (
     Notice,
     Page,
     column,
-    escaped,
     guarded,
     row,
     set_visible,
-    styled,
+    words,
 )
 from elastic_nb.explorer.pin import Pin
+from elastic_nb.explorer.sizing import Sizing
 from elastic_nb.explorer.what_if import WhatIf
 from elastic_nb.explorer.worker import Worker
 from elastic_nb.interruption import checked_by
@@ -64,20 +64,22 @@ class Explorer(Page):
         refresh = guarded(self._refresh, lock, self._fail)
         self._controls = Controls(design, refresh)
         self._board, self._message, self._what_if = Board(), Notice(), WhatIf(lock)
-        self._pin = Pin(lock, self._controls, self._board, lambda: self.design, refresh)
-        self._actions = Actions(lock, self._controls, lambda: self.design)
+        self._pin = Pin(lock, self._controls, self._board, self._latest, self._redraw)
+        self._sizing = Sizing(lock, self._controls, lambda: self.design)
+        files = Files(lock, lambda: self.design)
         self._views = w.Tab(
-            [self._board.box, self._what_if.box], titles=["Operating characteristics", "What if?"]
+            [column([self._pin.notice, self._board.box]), self._what_if.box],
+            titles=["Operating characteristics", "What if?"],
         )
-        title = styled(w.HTML(escaped(design.title)), "name-of-design")
+        title = words(design.title, "name-of-design")
+        controls = self._controls.tabs(self._sizing.box)
+        views = column([self._board.status, self._message, self._views], "views")
         super().__init__(
             [
-                row([title, self._board.status], "top"),
+                row([title, *self._pin.buttons, *files.buttons], "top"),
+                *files.notices,
                 self._board.cards,
-                self._pin.notice,
-                row([self._controls.box, column([self._message, self._views], "views")], "body"),
-                row([*self._pin.buttons, *self._actions.widgets], "actions"),
-                *self._actions.notices,
+                row([controls, views], "body"),
             ]
         )
         refresh()
@@ -114,16 +116,28 @@ class Explorer(Page):
                 raise self._error
 
     def _refresh(self) -> None:
-        self._actions.design_changed()
-        self._design = design = self._controls.design()
+        self._sizing.design_changed()
+        self._design = self._controls.design()
         self._result = self._error = None
         self._controls.blame(None)
         self._message.clear()
         set_visible(self._views, True)
         for part in (self._board, self._what_if):
             part.expire()
+        self._redraw()
+
+    def _latest(self) -> Callable[[], Evaluation]:
+        """How a worker gets the evaluation of the design on screen. A finished one is reused."""
+        design, result = self.design, self._result
+        return lambda: result._evaluation if result else Evaluation(design)
+
+    def _redraw(self) -> None:
         self._pin.describe()
-        self._worker.start(lambda: self._evaluate(design))
+        if self._error:
+            self._board.clear()
+        else:
+            latest = self._latest()
+            self._worker.start(lambda: self._evaluate(latest()))
 
     def _fail(self, error: Exception) -> None:
         self._worker.cancel()
@@ -135,10 +149,9 @@ class Explorer(Page):
         self._board.clear()
         self._what_if.expire()
 
-    def _evaluate(self, design: Design) -> None:
+    def _evaluate(self, evaluation: Evaluation) -> None:
         """In the worker's thread: each part goes on screen as soon as it is known."""
         board, showing = self._board, self._worker.showing
-        evaluation = Evaluation(design)
         figures = self._figures(evaluation)
         with showing():
             board.show_figures(figures)
@@ -147,7 +160,7 @@ class Explorer(Page):
         charts = drift_charts(evaluation, board.pinned) + congruence_charts(evaluation)
         with showing():
             board.show_charts(charts)
-            board.report("busy", "Checking scenarios and other priors…")
+            board.report("busy", "Checking the design…")
             self._what_if.follow(evaluation)
         result = Result._of(evaluation)
         with showing():
@@ -166,15 +179,14 @@ class Explorer(Page):
                 raise _Slow
 
         with suppress(_Slow), checked_by(in_time):
+            in_time()
             return headline(evaluation)
         begun = time.monotonic()
         with suppress(DesignError):  # few trials may fail to hold a cap; the full run decides
             rough = headline(Evaluation(evaluation.design.replace(trials=_QUICK_TRIALS)))
             with self._worker.showing():
                 self._board.show_figures(rough, estimate=True)
-                self._board.report(
-                    "estimate", f"Quick estimate from {_QUICK_TRIALS:,} trials; running {trials:,}…"
-                )
+                self._board.report("estimate", f"Quick estimate; running {trials:,} trials…")
         start += time.monotonic() - begun
         figures = headline(evaluation)
         self._slow = time.monotonic() - start > _PATIENCE
@@ -182,8 +194,8 @@ class Explorer(Page):
 
 
 def _provenance(evaluation: Evaluation, warnings: int) -> str:
-    text = "Exact: every possible trial is counted"
+    text = "Exact, not simulated"
     if size := evaluation.trials.size:
         error = 100 * evaluation.trials.standard_error(0.5)
-        text = f"{size:,} simulated trials; standard error at most {error:.2g} points"
+        text = f"{size:,} trials, SE ≤ {error:.2g} points"
     return f"{text} · {warnings} warning{'s' * (warnings > 1)} below" if warnings else text

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from elastic_nb.design.checks import no_effect
 from elastic_nb.evaluation import Evaluation
-from elastic_nb.explorer.page import escaped
 from elastic_nb.present import numbers
+from elastic_nb.present.markup import literal_html
 from elastic_nb.present.terms import terms_of
 
 
@@ -29,10 +30,11 @@ def headline(evaluation: Evaluation) -> Figures:
     model, design, size = evaluation.model, evaluation.design, evaluation.trials.size
     terms, chance = terms_of(design), numbers.chance(size)
     power, without, worst = evaluation.power, evaluation.no_borrowing.power, evaluation.worst
-    gain = f"{'adds' if power >= without else 'costs'} {100 * abs(power - without):.1f} points"
+    points = round(100 * power, 1) - round(100 * without, 1)  # as a reader would subtract them
+    gain = f"{'adds' if points >= 0 else 'costs'} {abs(points):.1f} points"
 
     def at(control: float) -> str:
-        return f"at control {terms.quantity} {'× ' * bool(terms.no_effect)}{terms.value(control)}"
+        return f"at control {terms.quantity} {'× ' * bool(no_effect(design.endpoint))}{terms.value(control)}"
 
     return {
         "power": Figure(chance(power), at(model.control)),
@@ -43,7 +45,8 @@ def headline(evaluation: Evaluation) -> Figures:
         ),
         "max_type1": Figure(chance(worst.type1), at(worst.control)),
         "pess": Figure(
-            numbers.fixed(evaluation.pess, 1), f"on average, beside {design.n_control:,} controls"
+            numbers.fixed(evaluation.pess, 1),
+            f"{evaluation.pess / design.n_control:.1f} × the control arm",
         ),
     }
 
@@ -59,12 +62,14 @@ def cards(
     def card(name: str, title: str) -> str:
         text, remark = figures[name] if figures else Figure("–")
         beside = (
-            f'<div class="en-pinned">pinned {escaped(pinned[name].text)}</div>' if pinned else ""
+            f'<span class="en-pinned">pinned {literal_html(pinned[name].text)}</span>'
+            if pinned
+            else ""
         )
         return (
             f'<div class="en-card" data-figure="{name}"><div class="en-title">{title}</div>'
-            f'<div class="en-value">{mark}{escaped(text)}</div>'
-            f'<div class="en-remark">{escaped(remark)}</div>{beside}</div>'
+            f'<span class="en-value">{mark}{literal_html(text)}</span> {beside}'
+            f'<div class="en-remark">{literal_html(remark)}</div></div>'
         )
 
     return "".join(card(name, title) for name, title in titles.items())

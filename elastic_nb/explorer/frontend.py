@@ -10,7 +10,10 @@ import traitlets
 import vl_convert
 
 from elastic_nb.errors import DesignError
-from elastic_nb.explorer.page import script, styled
+from elastic_nb.explorer.page import (
+    script,
+    style,
+)
 from elastic_nb.present.theme import INK, themed
 from elastic_nb.readers import limits
 from elastic_nb.readers.files import File, check_size
@@ -25,21 +28,26 @@ def _with_vega() -> str:
 class Charts(anywidget.AnyWidget):
     """Altair charts that fit their room, and are swapped for the next without a flicker."""
 
-    specifications = traitlets.List().tag(sync=True)
+    specifications: Any = traitlets.List().tag(sync=True)
 
     def __init__(self) -> None:
         type(self)._esm = _with_vega()
-        super().__init__()
-        styled(self, "charts")
+        super().__init__(**style("charts"))
 
 
-def live(chart: Any, half: bool = False) -> dict[str, Any]:
+def live(chart: Any, half: bool = False, legend: bool = True) -> dict[str, Any]:
     """One of the `specifications`. Altair is slow, so make it before taking the page's lock."""
     specification = themed(chart).to_dict(validate=False)
     for index, panel in enumerate(specification.get("vconcat", [specification])):
         lines = (each for each in panel.get("layer", ()) if each["mark"]["type"] == "line")
         if (line := next(lines, None)) and "tooltip" in line["encoding"]:
             panel["layer"].append(_hover(line, f"hover{index}"))
+    config = specification["config"]
+    specification["config"] = config | {
+        "legend": config["legend"] | {"disable": not legend},
+        "axisX": config["axisX"] | {"labelOverlap": True, "labelSeparation": 8},
+        "axisY": {"labelOverlap": True, "labelSeparation": 3},
+    }
     return specification | {"usermeta": {"half": half}}
 
 
@@ -49,10 +57,12 @@ def _hover(line: dict[str, Any], name: str) -> dict[str, Any]:
     nearest = {"type": "point", "on": "pointerover", "clear": "pointerout", "nearest": True}
     opacity = {"condition": {"param": name, "empty": False, "value": 1}, "value": 0}
     position = {axis: encoding[axis] for axis in "xy"}
+    # With `nearest`, Vega-Lite finds the text of a nominal field only if it has a format.
+    tooltip = [{"format": "", "formatType": "number"} | each for each in encoding.pop("tooltip")]
     return line | {
         "mark": {"type": "point", "color": INK, "aria": False},
         "params": [{"name": name, "select": nearest}],
-        "encoding": {**position, "opacity": opacity, "tooltip": encoding.pop("tooltip")},
+        "encoding": {**position, "opacity": opacity, "tooltip": tooltip},
     }
 
 

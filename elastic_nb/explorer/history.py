@@ -11,7 +11,14 @@ import ipywidgets as w
 from elastic_nb.design import Design, settling
 from elastic_nb.errors import DesignError
 from elastic_nb.explorer.frontend import Upload
-from elastic_nb.explorer.page import Notice, button, column, hint, row, styled
+from elastic_nb.explorer.page import (
+    Notice,
+    button,
+    column,
+    row,
+    style,
+    words,
+)
 from elastic_nb.explorer.study_form import StudyForm
 from elastic_nb.explorer.table_form import TableForm
 from elastic_nb.readers import values as v
@@ -25,16 +32,13 @@ class _Row(w.HBox):
         self, design: Design, study: Mapping[str, Any], changed: Callable[[], None]
     ) -> None:
         self.kept = w.Checkbox(True, indent=False, tooltip="Borrow from this study")
-        self.name = styled(w.Text(study["name"], continuous_update=False, tooltip="Name"), "name")
-        self.form = StudyForm(design, "history", changed)
-        self.form.load(study)
+        self.name = w.Text(study["name"], continuous_update=False, **style("name"))
+        self.form = shown = StudyForm(design, "history", changed, study)
         for widget in (self.kept, self.name):
             widget.observe(lambda _: changed(), "value")
-        shown: w.Widget = self.form
         if "life_table" in study:  # its events by interval follow the cuts
-            shown = hint(f"{study['n']:,} patient rows, {sum(study['events']):,} events")
-        super().__init__([self.kept, self.name, shown])
-        styled(self, "row", "history-row")
+            shown = words(f"{study['n']:,} patient rows, {sum(study['events']):,} events", "hint")
+        super().__init__([self.kept, self.name, shown], **style("row", "history-row"))
 
     def summary(self) -> dict[str, Any]:
         return self.form.summary(self.name.value) | {"name": self.name.value.strip() or None}
@@ -46,7 +50,7 @@ class HistoryEditor(w.VBox):
     def __init__(self, design: Design, changed: Callable[[], None]) -> None:
         self._design, self._changed = design, changed
         self._needs = replace(settling.needs_of(design._given), values=design.endpoint == "normal")
-        self.edited = self.faulty = False
+        self.faulty = False  # whether the last word on the studies was an error
         self._refused: DesignError | None = None
         self._list = column([self._row(v.plain(each)) for each in design.historical], "studies")
         self._notice = Notice()
@@ -56,9 +60,11 @@ class HistoryEditor(w.VBox):
             Upload("Upload a table", self._upload, self._notice.fail),
         ]
         forms = "A table has a study or a patient in each row: CSV, Excel or SAS."
-        super().__init__([self._list, row(actions), hint(forms), self._notice, self._table])
-        if len(self._row({"name": ""}).form.children) <= 3 and design.endpoint != "survival":
-            styled(self, "compact")
+        super().__init__(
+            [self._list, row(actions), words(forms, "hint"), self._notice, self._table]
+        )
+        if design.endpoint != "survival" and not design.covariates:
+            self.add_class("en-compact")  # a line for each study
 
     @property
     def value(self) -> list[dict[str, Any]]:
@@ -89,20 +95,19 @@ class HistoryEditor(w.VBox):
         return studies or None
 
     def _kept(self) -> list[_Row]:
-        return [each for each in self._list.children if each.kept.value]
+        return [each for each in self._list.children if each.kept.value and not each.form.empty]
 
     def _row(self, study: Mapping[str, Any]) -> _Row:
         return _Row(self._design, study, self._edit)
 
     def _edit(self, refused: DesignError | None = None) -> None:
-        self.edited, self._refused = True, refused
+        self._refused, self.faulty = refused, refused is not None
         self._changed()
 
     def _add(self) -> None:
         taken = [each.name.value for each in self._list.children]
         name = next(name for n in count(len(taken) + 1) if (name := f"Study {n}") not in taken)
         self._list.children += (self._row({"name": name}),)
-        self._edit()
 
     def _upload(self, file: File) -> None:
         """A plain table of studies needs no questions."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from elastic_nb.design import Design
+from elastic_nb.design.checks import no_effect
 from elastic_nb.design.comparators import PRIOR_NAMES
 from elastic_nb.present.terms import terms_of
 
@@ -69,7 +70,7 @@ def _quantile(text: str, meaning: str) -> Label:
 def rare(design: Design) -> Groups:
     terms = terms_of(design)
     quantity = terms.quantity
-    ratio = ", as a ratio to history's" if terms.no_effect else ""
+    ratio = ", as a ratio to history's" if no_effect(design.endpoint) else ""
     return {
         "True values": {
             "control": Label(
@@ -84,11 +85,13 @@ def rare(design: Design) -> Groups:
             ),
         },
         "Hypotheses": {
-            "margin": Label("Non-inferiority margin", "Needs the better direction", "superiority"),
+            "margin": Label(
+                "Margin", "For non-inferiority. Also say which is better", "none: superiority"
+            ),
             "better": Label(
                 "Better is",
                 f"Whether a higher or a lower {quantity} is better",
-                options={None: "As the effect says", "higher": "Higher", "lower": "Lower"},
+                options={"": "As the effect says", "higher": "Higher", "lower": "Lower"},
             ),
             "cutoff": Label("Probability cutoff", "Fixes it, whatever α is", "calibrated"),
         },

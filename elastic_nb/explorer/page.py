@@ -5,7 +5,7 @@ import threading
 import traceback
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import ipywidgets as w
 from IPython import get_ipython
@@ -14,44 +14,39 @@ from IPython.display import display
 from elastic_nb.errors import DesignError
 from elastic_nb.present.markup import literal_html
 
-W = TypeVar("W", bound=w.DOMWidget)
-
 
 def script(name: str) -> str:
     return (Path(__file__).parent / "static" / name).read_text("utf-8")
 
 
-def escaped(text: object) -> str:
-    return literal_html(str(text))
+# Styles and labels are arguments for a widget's constructor. Set later, each would be a message
+# of its own, and Jupyter drops messages when there are thousands, as a long history would send.
 
 
-def styled(widget: W, *names: str) -> W:
-    """With the classes `en-NAME` of the style sheet."""
-    for name in names:
-        widget.add_class(f"en-{name}")
-    return widget
+def style(*names: str) -> dict[str, Any]:
+    """The classes `en-NAME` of the style sheet."""
+    return {"_dom_classes": [f"en-{name}" for name in names]}
 
 
-def labelled(widget: W, text: str) -> W:
-    """A label that stays text: Jupyter looks for formulas even in a plain one."""
-    widget.description_allow_html, widget.description = True, literal_html(text)
-    return widget
+def label(text: str) -> dict[str, Any]:
+    """One that stays text: Jupyter looks for formulas even in a plain label."""
+    return {"description": literal_html(text), "description_allow_html": True}
 
 
 def column(children: Iterable[w.Widget], *names: str) -> w.VBox:
-    return styled(w.VBox(list(children)), *names)
+    return w.VBox(list(children), **style(*names))
 
 
 def row(children: Iterable[w.Widget], *names: str) -> w.HBox:
-    return styled(w.HBox(list(children)), "row", *names)
+    return w.HBox(list(children), **style("row", *names))
 
 
-def heading(text: str) -> w.HTML:
-    return styled(w.HTML(escaped(text)), "heading")
+def words(text: str, *names: str) -> w.HTML:
+    return w.HTML(literal_html(text), **style(*names))
 
 
-def hint(text: str) -> w.HTML:
-    return styled(w.HTML(escaped(text)), "hint")
+def fade(widget: w.DOMWidget, faded: bool) -> None:
+    (widget.add_class if faded else widget.remove_class)("en-stale")
 
 
 def button(text: str, tooltip: str, action: Callable[[], None]) -> w.Button:
@@ -68,30 +63,31 @@ class Notice(w.HTML):
     """A line or a box for what the user must be told. Empty, it takes no room."""
 
     def __init__(self) -> None:
-        super().__init__()
-        styled(self, "notice")
+        super().__init__(**style("notice"))
         self.clear()
 
     def clear(self) -> None:
         self._set("")
 
     def say(self, text: str) -> None:
-        self._set(f'<div class="en-note" role="status">{escaped(text)}</div>')
+        self._set(f'<div class="en-note" role="status">{literal_html(text)}</div>')
 
     def busy(self, text: str) -> None:
-        self._set(f'<div class="en-note en-busy" role="status">{escaped(text)}</div>')
+        self._set(f'<div class="en-note en-busy" role="status">{literal_html(text)}</div>')
 
     def warn(self, warnings: Iterable[str]) -> None:
-        self._set("".join(f'<div class="en-warning">{escaped(text)}</div>' for text in warnings))
+        self._set(
+            "".join(f'<div class="en-warning">{literal_html(text)}</div>' for text in warnings)
+        )
 
     def fail(self, error: Exception, subject: str = "") -> None:
-        text = escaped(error)
+        text = literal_html(str(error))
         if not isinstance(error, DesignError):
             subject = "elastic-nb failed. Please report this, with the design."
-            trace = escaped("".join(traceback.format_exception(error)))
+            trace = literal_html("".join(traceback.format_exception(error)))
             text = f"<details><summary>{type(error).__name__}: {text}</summary><pre>{trace}</pre>"
             text += "</details>"
-        title = f"<b>{escaped(subject)}</b><br>" if subject else ""
+        title = f"<b>{literal_html(subject)}</b><br>" if subject else ""
         self._set(f'<div class="en-error" role="alert">{title}{text}</div>')
 
     def _set(self, markup: str) -> None:

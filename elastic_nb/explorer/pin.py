@@ -4,7 +4,6 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from elastic_nb.design import Design
 from elastic_nb.evaluation import Evaluation
 from elastic_nb.explorer.board import Board, Pinned
 from elastic_nb.explorer.controls import Controls
@@ -20,10 +19,10 @@ class Pin:
         lock: threading.RLock,
         controls: Controls,
         board: Board,
-        design: Callable[[], Design],
-        refresh: Callable[[], None],
+        latest: Callable[[], Callable[[], Evaluation]],
+        redraw: Callable[[], None],
     ) -> None:
-        self._controls, self._board, self._design, self._refresh = controls, board, design, refresh
+        self._controls, self._board, self._latest, self._redraw = controls, board, latest, redraw
         self._settings: dict[str, Any] = {}
         self.notice = Notice()
         self._worker = Worker(lock, self.notice.fail)
@@ -40,32 +39,29 @@ class Pin:
         if not self._board.pinned:
             self.notice.clear()
             return
-        now = self._current()
+        now = self._controls.values()
         changes = [
             self._phrase(key, then) for key, then in self._settings.items() if now[key] != then
         ]
-        self.notice.say(f"Pinned: {'; '.join(changes) or 'this design. Now change a control'}.")
-
-    def _current(self) -> dict[str, Any]:
-        return {"historical": self._design().historical, **self._controls.values()}
+        self.notice.say(f"When pinned, {'; '.join(changes) or 'all was as it is now'}.")
 
     def _phrase(self, key: str, value: Any) -> str:
         if key == "historical":
-            return "other historical data"
+            return "history was different"
         label = self._controls.labels[key]
         text = label.options[value] if label.options else written(value) or label.empty or "default"
-        return f"{label.text} = {text}"
+        return f"{label.text[0].lower()}{label.text[1:]} was {text}"
 
     def _pin(self) -> None:
         """The design at the click is pinned, even if its figures are not yet on screen."""
-        design, settings = self._design(), self._current()
+        evaluate, settings = self._latest(), self._controls.values()
 
         def task() -> None:
-            evaluation = Evaluation(design)
+            evaluation = evaluate()
             pinned = Pinned(headline(evaluation), evaluation.drift)
             with self._worker.showing():
                 self._board.pinned, self._settings = pinned, settings
-                self._refresh()
+                self._redraw()
 
         self.notice.busy("Pinning…")
         self._worker.start(task)
@@ -73,5 +69,4 @@ class Pin:
     def _unpin(self) -> None:
         self._worker.cancel()
         self._board.pinned = None
-        self.describe()
-        self._refresh()
+        self._redraw()

@@ -10,7 +10,10 @@ import numpy as np
 
 from elastic_nb.design import Design
 from elastic_nb.explorer.entries import Entry, written
-from elastic_nb.explorer.page import labelled, styled
+from elastic_nb.explorer.page import (
+    label,
+    style,
+)
 from elastic_nb.readers import limits
 from elastic_nb.readers import values as v
 
@@ -28,17 +31,23 @@ _FROM_ROWS = ("source", "life_table", "values")  # no longer true once a number 
 class StudyForm(w.HBox):
     """A study that was loaded keeps all that it came with, until one of its boxes is edited."""
 
-    def __init__(self, design: Design, role: str, changed: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        design: Design,
+        role: str,
+        changed: Callable[[], object],
+        study: Mapping[str, Any] | None = None,
+    ) -> None:
         """`role` is "history", "control" or "treatment"."""
-        self._changed, self._loading = changed, False
-        self._loaded: Summary = {}
+        self._loaded, self._loading = dict(study or {}), False
         self._expected: Summary = {}
-        self.entries: dict[Place, Entry] = {}
-        for place, label, several in _boxes(design, role):
-            entry = self.entries[place] = labelled(Entry(several=several), label)
-            entry.observe(lambda _: self._loading or self._changed(), "value")
-        super().__init__(list(self.entries.values()))
-        styled(self, "study")
+        self.entries = {
+            place: Entry(_at(study, place), several=several, **label(text))
+            for place, text, several in _boxes(design, role)
+        }
+        for entry in self.entries.values():
+            entry.observe(lambda _: self._loading or changed(), "value")
+        super().__init__(list(self.entries.values()), **style("study"))
 
     def load(self, study: Mapping[str, Any]) -> None:
         self._loaded, self._loading = dict(study), True
@@ -56,7 +65,7 @@ class StudyForm(w.HBox):
     def empty(self) -> bool:
         return all(entry.value is None for entry in self.entries.values())
 
-    def summary(self, label: str) -> Summary:
+    def summary(self, name: str) -> Summary:
         """What the boxes say, for a reader of studies to check."""
         typed = {place: entry.value for place, entry in self.entries.items()}
         if self._loaded and all(_at(self._loaded, place) == typed[place] for place in typed):
@@ -66,7 +75,7 @@ class StudyForm(w.HBox):
             holder = reduce(lambda outer, key: outer.setdefault(key, {}), place[:-1], study)
             holder[place[-1]] = _at(self._expected, place) if value is None else value
         if study.get("values") is not None:
-            outcomes = v.several(v.number, limits.ARM)(study["values"], f"{label}.values")
+            outcomes = v.several(v.number, limits.ARM)(study["values"], f"{name}.values")
             spread = np.std(outcomes, ddof=1) if len(outcomes) > 1 else None
             study |= {"n": len(outcomes), "mean": np.mean(outcomes), "sd": spread}
         return study
@@ -83,8 +92,8 @@ def _boxes(design: Design, role: str) -> Iterator[tuple[Place, str, bool]]:
     if role == "control" and design.congruence == "ks":
         yield ("values",), "Each patient's outcome", True
     else:
-        for key, label in _OUTCOMES[design.endpoint].items():
-            yield (key,), label, design.endpoint == "survival" and key != "n"
+        for key, text in _OUTCOMES[design.endpoint].items():
+            yield (key,), text, design.endpoint == "survival" and key != "n"
     for covariate in design.covariates if role != "treatment" else ():
         name, start = covariate.name, ("covariates", covariate.name)
         if covariate.kind == "continuous":

@@ -7,7 +7,15 @@ import ipywidgets as w
 
 from elastic_nb.design import Design
 from elastic_nb.errors import DesignError
-from elastic_nb.explorer.page import button, column, escaped, labelled, row, set_visible, styled
+from elastic_nb.explorer.page import (
+    button,
+    column,
+    label,
+    row,
+    set_visible,
+    words,
+)
+from elastic_nb.present.markup import literal_html
 from elastic_nb.readers.files import File
 from elastic_nb.readers.tables import list_columns
 
@@ -27,21 +35,20 @@ class TableForm(w.VBox):
     ) -> None:
         """With `arms`, the rows are the patients of both arms of a trial."""
         self._failed, self._file = failed, File("", b"")
-        self._title = styled(w.HTML(), "heading")
-        self._sheet = labelled(w.Text(placeholder="first", continuous_update=False), "Sheet")
+        self._title = words("", "heading")
+        self._sheet = w.Text(placeholder="first", continuous_update=False, **label("Sheet"))
         self._sheet.observe(lambda _: self._list_columns(), "value")
-        self._kind = labelled(w.Dropdown(options=["a patient", "a study"]), "Each row is")
+        self._kind = w.Dropdown(options=["a patient", "a study"], **label("Each row is"))
         self._kind.observe(lambda _: self._arrange(), "value")
         names = ("time", "event") if design.endpoint == "survival" else ("outcome",)
-        self._columns = {name: labelled(w.Dropdown(), _COLUMNS[name]) for name in names}
-        self._event_value = labelled(w.Text(placeholder="1"), "An event is coded")
+        self._columns = {name: w.Dropdown(**label(_COLUMNS[name])) for name in names}
+        self._event_value = w.Text(placeholder="1", **label("An event is coded"))
         self._filters = [
-            (labelled(w.Dropdown(), "Keep rows where"), labelled(w.Text(), "is"))
-            for _ in range(_FILTERS)
+            (w.Dropdown(**label("Keep rows where")), w.Text(**label("is"))) for _ in range(_FILTERS)
         ]
-        self._arm = labelled(w.Dropdown(), "Arm column")
+        self._arm = w.Dropdown(**label("Arm column"))
         self._codes = {
-            role: labelled(w.Text(), f"{role.capitalize()} is coded")
+            role: w.Text(**label(f"{role.capitalize()} is coded"))
             for role in ("control", "treatment")
         }
         coding = [] if design.endpoint == "normal" else [self._event_value]
@@ -61,10 +68,10 @@ class TableForm(w.VBox):
                 ),
             ]
         )
-        set_visible(styled(self, "table-form"), False)
+        set_visible(self.add_class("en-table-form"), False)
 
     def open_file(self, file: File) -> None:
-        self._file, self._title.value = file, escaped(file.name)
+        self._file, self._title.value = file, literal_html(file.name)
         set_visible(self._sheet, file.suffix.startswith(".xls"))
         self._sheet.value = ""
         self._list_columns()

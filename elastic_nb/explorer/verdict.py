@@ -9,7 +9,12 @@ from elastic_nb.analysis import ObservedTrial
 from elastic_nb.appraisal.observed import updating
 from elastic_nb.explorer.figures import Figure, Figures, cards
 from elastic_nb.explorer.frontend import Charts, live
-from elastic_nb.explorer.page import Notice, column, styled
+from elastic_nb.explorer.page import (
+    Notice,
+    column,
+    fade,
+    style,
+)
 from elastic_nb.present import numbers
 from elastic_nb.present.charts.updating import updating_chart
 from elastic_nb.present.terms import terms_of
@@ -39,7 +44,7 @@ class Verdict(NamedTuple):
                 measures[0].test if len(measures) == 1 else f"{len(measures) or 'no'} statistics",
             ),
             "g": Figure(_span(trial.g.flat, 2), f"{numbers.fixed(trial.pess, 1)} patients"),
-            "estimate": Figure(terms.effect(trial.estimate), f"95%: {interval}"),
+            "estimate": Figure(terms.effect(trial.estimate), f"95% CrI {interval}"),
             "probability": Figure(
                 probability_text(trial.probability, cutoff), f"of {terms.claim_noun}"
             ),
@@ -61,17 +66,17 @@ def _span(values: Iterable[float], decimals: int) -> str:
 class VerdictView:
     def __init__(self) -> None:
         self.notice, self._charts = Notice(), Charts()
-        self._cards = styled(w.HTML(), "cards", "small")
+        self._cards = w.HTML(**style("cards", "small"))
         self._body = column([self._cards, self._charts])
         self.box = column([self.notice, self._body], "verdict")
 
     def expire(self) -> None:
-        styled(self._body, "stale")
+        fade(self._body, True)
 
     def show(self, verdict: Verdict | None) -> None:
         self._cards.value = cards(_TITLES, verdict.figures if verdict else None)
         self._charts.specifications = verdict.charts if verdict else []
-        self._body.remove_class("en-stale")
+        fade(self._body, False)
         self.notice.clear()
 
     def fail(self, error: Exception) -> None:

@@ -10,7 +10,11 @@ from elastic_nb.appraisal.endpoints import appraiser_of
 from elastic_nb.endpoints.arms import Role
 from elastic_nb.evaluation import Evaluation
 from elastic_nb.explorer.arms import ArmsForm, read_arms
-from elastic_nb.explorer.page import column, guarded, hint
+from elastic_nb.explorer.page import (
+    column,
+    guarded,
+    words,
+)
 from elastic_nb.explorer.verdict import Verdict, VerdictView
 from elastic_nb.explorer.worker import Worker
 from elastic_nb.model import Model
@@ -23,7 +27,9 @@ class WhatIf:
         self._view = VerdictView()
         self._worker = Worker(lock, self._view.fail)
         self._changed = guarded(self._refresh, lock, self._view.fail)
-        self._hint = hint("Grey numbers are the result that the design expects. Type over them.")
+        self._hint = words(
+            "Grey numbers are the result that the design expects. Type over them.", "hint"
+        )
         self._evaluation: Evaluation | None = None
         self._arms: ArmsForm | None = None
         self._shape: object = None
