@@ -21,11 +21,14 @@
 #let warning = callout.with(rgb("#fdf2ea"), (left: 2pt + rgb("#d55e00")))
 #let placeholder = callout.with(rgb("#fffbe3"), (paint: rgb("#9a8a3c"), thickness: 0.6pt, dash: "dashed"))
 
+// A paragraph stays on the page of the formula that it introduces.
+#let lead-in(body) = block(width: 100%, sticky: true, body + parbreak())
+
 #let table-note(body) = block(above: 0.6em, text(size: 8.5pt, fill: grey, body))
-#let tabular(size, breakable, body) = block(width: 100%, spacing: 1.6em, breakable: breakable, {
+#let tabular(size, breakable, indented, body) = block(width: 100%, spacing: 1.6em, breakable: breakable, {
   set par(justify: false, leading: 0.5em)
   set table(
-    inset: (x: 0.5em, y: 0.45em),
+    inset: (x, _) => (left: if x in indented { 1.5em } else { 0.5em }, right: 0.5em, y: 0.45em),
     stroke: (_, y) => (top: if y == 0 { 0.8pt + ink } else { 0.3pt + pale }, bottom: 0.8pt + ink),
   )
   set table.hline(stroke: 0.45pt + ink)
@@ -52,7 +55,7 @@
   set document(title: given.title)
   set text(font: "Libertinus Serif", size: 11pt, lang: "en", region: "GB", fill: ink)
   set smartquote(enabled: false)
-  set par(justify: true, leading: 0.6em, spacing: 0.95em)
+  set par(justify: true, leading: 0.6em, spacing: 1.1em)
   set list(indent: 0.5em, spacing: 0.7em)
   set enum(indent: 0.2em, spacing: 0.7em)
   set page(
@@ -113,7 +116,12 @@
     set text(hyphenate: false)
     let words(string) = string.split(" ").map(word).join(" ")
     block(below: 11pt, text(size: 9pt, tracking: 0.08em, fill: grey, upper(given.kind)))
-    block(text(size: 21pt, weight: "semibold", words(given.title)))
+    let title = text(size: 21pt, weight: "semibold", words(given.title))
+    layout(room => {  // in lines of about the same length
+      let length = measure(title).width
+      let lines = calc.max(1, calc.ceil(length / room.width))
+      block(width: calc.min(room.width, 1.25 * length / lines), title)
+    })
     if given.subtitle != "" { block(above: 11pt, text(size: 12pt, fill: grey, words(given.subtitle))) }
   })
   body

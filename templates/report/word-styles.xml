@@ -69,7 +69,7 @@
   <w:style w:type="paragraph" w:styleId="Caption">
     <w:name w:val="caption"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:pPr><w:keepLines/><w:spacing w:before="60" w:after="120"/></w:pPr>
-    <w:rPr><w:rFonts w:ascii="Arial" w:hAnsi="Arial" w:cs="Arial"/><w:color w:val="0B4F7C"/><w:sz w:val="18"/></w:rPr>
+    <w:rPr><w:rFonts w:ascii="Arial" w:hAnsi="Arial" w:cs="Arial"/><w:sz w:val="18"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:customStyle="1" w:styleId="TableCaption">
     <w:name w:val="Table Caption"/><w:basedOn w:val="Caption"/><w:qFormat/>
@@ -156,6 +156,10 @@
   </w:style>
   <w:style w:type="character" w:customStyle="1" w:styleId="SectionNumber">
     <w:name w:val="Section Number"/><w:qFormat/>
+  </w:style>
+  <w:style w:type="character" w:customStyle="1" w:styleId="CaptionLabel">
+    <w:name w:val="Caption Label"/><w:qFormat/>
+    <w:rPr><w:b/><w:color w:val="0B4F7C"/></w:rPr>
   </w:style>
   <w:style w:type="character" w:styleId="Hyperlink">
     <w:name w:val="Hyperlink"/><w:qFormat/>

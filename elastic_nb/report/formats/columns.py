@@ -9,6 +9,8 @@ from elastic_nb.report.formats import pandoc
 from elastic_nb.report.formats.document import TEXT_POINTS
 
 FONT_POINTS = 9
+INDENT = 1  # em
+_FACING = ["AlignRight", "AlignLeft"]
 _SMALLEST_FONT = 6.5
 _PADDING = 1.1  # of a cell, in ems
 _LONGEST_WORD = 11  # ems; a longer word, such as a hash, is broken
@@ -19,19 +21,22 @@ _ROWS_KEPT_TOGETHER = 14
 
 @dataclass(frozen=True)
 class Layout:
-    shares: list[float]  # of the width of the text, for each column
     font_points: float
     may_split: bool  # over two pages
+    indented: list[int]  # left-aligned columns, which would touch the right-aligned one before
 
 
 def fit(table: list[Any]) -> Layout:
     """Set the widths in the content of a pandoc `Table` node."""
     _, _, columns, head, bodies, _ = table
     header, body = _texts(head[1]), _texts(bodies[0][3])
+    sides = [side["t"] for side, _ in columns]
+    indented = [i for i in range(1, len(sides)) if sides[i - 1 : i + 1] == _FACING]
     # From what each column must have to what it would like: whole words, short cells on one
     # line, all cells on one line, its heading on one line too, and some air.
     wants = [
-        _wants([row[i] for row in header], [row[i] for row in body]) for i in range(len(columns))
+        _wants([row[i] for row in header], [row[i] for row in body], i in indented)
+        for i in range(len(columns))
     ]
     steps = list(zip(*wants, strict=True))
     size = max(_SMALLEST_FONT, min(FONT_POINTS, int(2 * TEXT_POINTS / sum(steps[0])) / 2))
@@ -45,11 +50,10 @@ def fit(table: list[Any]) -> Layout:
         widths = list(step)
     # A table fills the text or is clearly narrower: one that nearly fills it looks like a slip.
     filled = 1 if sum(widths) > _NARROW * room else _NARROW
-    shares = [filled * width / sum(widths) for width in widths]
-    for column, share in zip(columns, shares, strict=True):
-        column[1] = pandoc.node("ColWidth", share)
+    for column, width in zip(columns, widths, strict=True):
+        column[1] = pandoc.node("ColWidth", filled * width / sum(widths))
     lines = sum(max(-(-_ems(c) // w) for c, w in zip(row, widths, strict=True)) for row in body)
-    return Layout(shares, size, may_split=lines > _ROWS_KEPT_TOGETHER)
+    return Layout(size, lines > _ROWS_KEPT_TOGETHER, indented)
 
 
 def _share_out(have: list[float], want: tuple[float, ...], room: float) -> list[float]:
@@ -61,13 +65,13 @@ def _share_out(have: list[float], want: tuple[float, ...], room: float) -> list[
     return widths
 
 
-def _wants(header: list[str], cells: list[str]) -> list[float]:
+def _wants(header: list[str], cells: list[str], indented: bool) -> list[float]:
     words = (word for text in header + cells for word in text.split(" "))
     word = min(_LONGEST_WORD, max(map(_ems, words), default=0))
     cell = max([word, *map(_ems, cells)])
     whole = max([cell, *(1.06 * _ems(text) for text in header)])  # bold is wider
     steps = [word, max(word, min(cell, _SHORT_CELL)), cell, whole, whole + 3]
-    return [step + _PADDING for step in steps]
+    return [step + _PADDING + INDENT * indented for step in steps]
 
 
 def _ems(text: str) -> float:

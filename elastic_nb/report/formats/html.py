@@ -12,6 +12,8 @@ from elastic_nb.report.formats.document import Document
 # A browser draws MathML's letters from the block of mathematical italics.
 _ITALICS = [*range(0x1D434, 0x1D468), *range(0x1D6E2, 0x1D71C), 0x210E]
 _RADICAL = 0x221A
+# A function before a bare argument: browsers put no space in "log T".
+_APPLIED = re.compile(r'(<mi mathvariant="normal">\w\w+</mi>)(?=<m(?:i|n|sub|over)\b)')
 
 
 def to_html(document: Document, *, index: bool = False) -> bytes:
@@ -31,6 +33,7 @@ def to_html(document: Document, *, index: bool = False) -> bytes:
     layout = ["--variable=index"] if index else ["--number-sections", "--toc", "--toc-depth=1"]
     template = f"--template={pandoc.STYLES / 'report.html'}"
     page = pandoc.write(tree, "html", "--mathml", template, *layout).decode()
+    page = _APPLIED.sub(r'\1<mspace width="0.17em"></mspace>', page)
     style = (pandoc.STYLES / "report.css").read_text(encoding="utf-8")
     style += _running_head(document) + _maths_font(page)
     return page.replace("<style></style>", f"<style>\n{style}</style>", 1).encode()

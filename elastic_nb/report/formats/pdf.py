@@ -5,6 +5,7 @@ import re
 import shutil
 import tempfile
 import unicodedata
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -94,18 +95,25 @@ def _to_typst(tree: Node, spelt_out: dict[int, str]) -> bytes:
 
 
 def _framed(blocks: list[Node]) -> list[Node]:
-    """The blocks, with each division as a call of the style sheet's function for its kind."""
+    """The blocks, with calls of the style sheet's functions round those that have one."""
     framed = []
-    for block in blocks:
-        if block["t"] != "Div":
-            framed.append(block)
-            continue
-        (_, (function,), _), inside = block["c"]
-        if function == "table":
-            layout = columns.fit(inside[0]["c"])
-            function = f"tabular({layout.font_points}pt, {json.dumps(layout.may_split)})"
-        framed += [_raw(f"#{function}["), *_framed(inside), _raw("]")]
+    for block, following in zip_longest(blocks, blocks[1:]):
+        match block, following:
+            case {"t": "Para"}, {"t": "Para", "c": [{"c": [{"t": "DisplayMath"}, _]}]}:
+                framed += _call("lead-in", [block])
+            case {"t": "Div", "c": [[_, ["table"], _], inside]}, _:
+                layout = columns.fit(inside[0]["c"])
+                may_split, indented = json.dumps(layout.may_split), tuple(layout.indented)
+                framed += _call(f"tabular({layout.font_points}pt, {may_split}, {indented})", inside)
+            case {"t": "Div", "c": [[_, [kind], _], inside]}, _:
+                framed += _call(kind, inside)
+            case _:
+                framed.append(block)
     return framed
+
+
+def _call(function: str, blocks: list[Node]) -> list[Node]:
+    return [_raw(f"#{function}["), *_framed(blocks), _raw("]")]
 
 
 def _raw(source: str) -> Node:

@@ -24,6 +24,11 @@ _STYLES = {
     "placeholder": "Report Placeholder",
     "table-note": "Table Note",
 }
+# Without this, Word opens the file in its compatibility mode.
+_MODERN_WORD = (
+    f'<w:compat {nsdecls("w")}><w:compatSetting w:name="compatibilityMode" w:val="15" '
+    'w:uri="http://schemas.microsoft.com/office/word"/></w:compat>'
+)
 _LARGEST_REFERENCE = 200_000_000  # bytes, unpacked
 
 
@@ -62,6 +67,8 @@ def to_docx(document: Document, pngs: dict[str, bytes], reference: bytes | None)
         written = docx.Document(io.BytesIO(pandoc.write(tree, "docx", *options)))
     for table, layout in zip(written.tables, layouts, strict=True):
         _finish_table(table, layout, written.styles)
+    for lead_in in written.element.xpath("//w:p[m:oMathPara]/preceding-sibling::w:p[1]"):
+        lead_in.get_or_add_pPr().keepNext_val = True
     _add_running_heads(written, document)
     file = io.BytesIO()
     written.save(file)
@@ -80,6 +87,8 @@ def _styled(reference: bytes | None) -> Any:
             styles.append(style)
         elif not reference:
             styles.replace(old, style)
+    if not reference:
+        styled.settings.element.find(qn("w:rsids")).addprevious(parse_xml(_MODERN_WORD))
     page = styled.sections[-1]
     if not page.page_width:
         page.page_width, page.page_height = Mm(210), Mm(297)
@@ -90,8 +99,12 @@ def _styled(reference: bytes | None) -> Any:
     return styled
 
 
-def _field(instruction: str, text: str) -> str:
-    run = f"<w:r><w:t>{text}</w:t></w:r>"
+def _run(text: str, style: str = "") -> str:
+    properties = f'<w:rPr><w:rStyle w:val="{style}"/></w:rPr>' if style else ""
+    return f"<w:r>{properties}<w:t>{text}</w:t></w:r>"
+
+
+def _field(instruction: str, run: str) -> str:
     return f'<w:fldSimple {nsdecls("w")} w:instr=" {instruction} ">{run}</w:fldSimple>'
 
 
@@ -104,9 +117,11 @@ def _for_word(document: Document, pngs: dict[str, bytes]) -> tuple[Node, list[co
         anchor, mark = content[0][0], next(bookmarks)
         kind, number = anchor.capitalize().split("_")
         xml = (
-            f'<w:bookmarkStart w:id="{mark}" w:name="{anchor}"/><w:r><w:t>{kind}\u00a0</w:t></w:r>'
-            + _field(rf"SEQ {kind} \* ARABIC", number)
-            + f'<w:bookmarkEnd w:id="{mark}"/><w:r><w:t>.</w:t></w:r>'
+            f'<w:bookmarkStart w:id="{mark}" w:name="{anchor}"/>'
+            + _run(f"{kind}\u00a0", "CaptionLabel")
+            + _field(rf"SEQ {kind} \* ARABIC \* MERGEFORMAT", _run(number, "CaptionLabel"))
+            + f'<w:bookmarkEnd w:id="{mark}"/>'
+            + _run(".", "CaptionLabel")
         )
         return node("RawInline", "openxml", xml)
 
@@ -115,7 +130,7 @@ def _for_word(document: Document, pngs: dict[str, bytes]) -> tuple[Node, list[co
         if target.startswith("#section"):
             return node("Span", pandoc.attributes(), text)
         if target.startswith("#"):
-            xml = _field(rf"REF {target[1:]} \h \* MERGEFORMAT", text[0]["c"])
+            xml = _field(rf"REF {target[1:]} \h \* MERGEFORMAT", _run(text[0]["c"]))
             return node("RawInline", "openxml", xml)
         return None
 
@@ -148,7 +163,10 @@ def _finish_table(table: Any, layout: columns.Layout, styles: Any) -> None:
     for row in rows:
         row._tr.get_or_add_trPr().insert(0, parse_xml(f"<w:cantSplit {nsdecls('w')}/>"))
         keep = has_note if row is rows[-1] else row is rows[0] or not layout.may_split
-        for paragraph in (each for cell in row.cells for each in cell.paragraphs):
+        for column, cell in enumerate(row.cells):
+            (paragraph,) = cell.paragraphs
+            if column in layout.indented:
+                paragraph.paragraph_format.left_indent = Pt(columns.INDENT * layout.font_points)
             paragraph._p.style = text_style
             paragraph.paragraph_format.keep_with_next = keep or None
             for run in paragraph.runs if layout.font_points < columns.FONT_POINTS else []:
@@ -184,4 +202,4 @@ def _add_running_heads(written: Any, document: Document) -> None:
             foot = new_line(footer, "Running Foot")
             for words, field in (("Page ", "PAGE"), (" of ", "NUMPAGES")):
                 foot.add_run(words)
-                foot._p.append(parse_xml(_field(field, "1")))
+                foot._p.append(parse_xml(_field(field, _run("1"))))
