@@ -9,6 +9,7 @@ from elastic_nb.readers import values as v
 from elastic_nb.studies import NormalStudy
 
 _LARGEST_RATIO = 1000.0
+_RAREST = 1 / limits.STUDY_PATIENTS
 
 
 def check(design: Keys) -> None:
@@ -39,7 +40,10 @@ def _binary(design: Keys) -> None:
         v.refuse("effect", design.effect, remark + v.percent_hint(design.effect))
     v.fraction(design.delta, "delta")
     for value, label in _true_values(design):
-        (v.between(0, 1) if label.startswith("scenarios") else v.fraction)(value, label)
+        v.fraction(value, label)
+    for key in ("delta", "control"):
+        if (value := getattr(design, key)) is not None:
+            v.between(_RAREST, 1 - _RAREST)(value, key)
     if design.margin is not None:
         v.fraction(design.margin, "margin")
     for index, shape in enumerate(design.initial_prior):
@@ -73,6 +77,10 @@ def _normal(design: Keys) -> None:
             v.refuse(key, 1, "but an arm needs at least 2 patients to estimate its variance.")
     if design.sd is None and not design.historical:
         raise DesignError("sd is missing. A normal mixture without history needs the true sd.")
+    means = [study.mean for study in design.historical if isinstance(study, NormalStudy)]
+    largest = max([*means, *(item["mean"] for item in design.mixture or ())], key=abs)
+    if design.delta < abs(largest) * limits.PRECISION:
+        v.refuse("delta", design.delta, f"which is lost in rounding beside a mean of {largest:g}.")
     if design.map_mean is not None and design.map_mean_sd is None:
         raise DesignError("map_mean needs map_mean_sd: without it the prior on the mean is flat.")
     if not 1 < design.variance_delta <= _LARGEST_RATIO:
@@ -88,11 +96,14 @@ def _normal(design: Keys) -> None:
 
 
 def _survival(design: Keys) -> None:
-    ratios = [(design.effect, "effect"), (design.margin, "margin"), *_true_values(design)]
-    for value, label in ratios:
-        if value is not None and not 1 / _LARGEST_RATIO <= value <= _LARGEST_RATIO:
+    for key in ("effect", "margin", "control"):
+        if (
+            value := getattr(design, key)
+        ) is not None and not 1 / _LARGEST_RATIO <= value <= _LARGEST_RATIO:
             remark = f"but it must be a hazard ratio, from 0.001 to {_LARGEST_RATIO:g}"
-            v.refuse(label, value, f"{remark}: 0.7 for a hazard that is 30% lower.")
+            v.refuse(key, value, f"{remark}: 0.7 for a hazard that is 30% lower.")
+    for value, label in _true_values(design):  # the defaults multiply control, delta and effect
+        v.between(_LARGEST_RATIO**-4, _LARGEST_RATIO**4)(value, label)
     if not 1 < design.delta <= _LARGEST_RATIO:
         remark = f"but it must be a hazard ratio above 1, and at most {_LARGEST_RATIO:g}"
         v.refuse("delta", design.delta, f"{remark}: 1.5 for a drift of 50% either way.")

@@ -50,7 +50,7 @@ def parse_keys(
     parsed: dict[str, Any] = {}
     for name, value in keys.items():
         label, parse = prefix + name, KEYS[name].parse
-        if value is None or (parse is v.text and isinstance(value, str) and not value.strip()):
+        if _is_absent(name, value):
             parsed[name] = None
         elif endpoint not in KEYS[name].endpoints:
             raise DesignError(
@@ -64,6 +64,13 @@ def parse_keys(
         elif parse:
             parsed[name] = parse(value, label)
     return parsed
+
+
+def _is_absent(name: str, value: Any) -> bool:
+    """No value; or empty text for a key of text, or the word none where it has no other sense."""
+    if not isinstance(value, str) or name in ("prior", "compare"):
+        return value is None
+    return value.strip().lower() == ("" if KEYS[name].parse is v.text else "none")
 
 
 def _compare(value: Any, endpoint: str, folder: Path) -> tuple[str | Mapping[str, Any], ...]:

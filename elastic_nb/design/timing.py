@@ -66,10 +66,10 @@ def unit_warnings(
     elif 0 < follow_up < low / 10:
         yield f"follow_up ({follow_up:g}) is under a tenth of {span}. {_SAME_UNIT}"
     for study in studies:
-        yield from impossible_exposure(study, cuts)
+        yield from _impossible_exposure(study, cuts)
 
 
-def impossible_exposure(study: SurvivalStudy, cuts: Sequence[float]) -> Iterator[str]:
+def _impossible_exposure(study: SurvivalStudy, cuts: Sequence[float]) -> Iterator[str]:
     for exposure, (start, end) in zip(study.exposure, pairwise([0, *cuts]), strict=False):
         if exposure > 1.01 * study.n * (end - start):  # allows for rounding in a publication
             yield (

@@ -45,6 +45,9 @@ RBEST = {
         ("prior: None", "prior", "none"),
         ("borrow_variance: no", "borrow_variance", False),
         ("borrow_variance: Yes", "borrow_variance", True),
+        ("type1_cap: none", "type1_cap", None),
+        ("compare: none", "compare", ("none",)),
+        ("title: None", "title", "None"),
         ("type1_cap:", "type1_cap", None),
         (
             "compare: [&a {seed: 1}, {<<: *a, sd: 2}]",
