@@ -33,6 +33,7 @@ class Outcome(ABC, Generic[S]):
 
     quantity: ClassVar[str]  # what a true value is called
     smallest_arm: ClassVar[int] = 1
+    link_unit = 1.0  # logits and log hazard ratios have no unit of their own
 
     def __init__(self, design: Design) -> None:
         self.design = design

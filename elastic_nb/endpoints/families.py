@@ -44,7 +44,7 @@ class Family(ABC):
         """Mean and standard deviation of u."""
 
     @abstractmethod
-    def resembling(self, mean: float, sd: Array) -> tuple[Array, Array]:
+    def resembling(self, mean: Array, sd: Array) -> tuple[Array, Array]:
         """Parameters under which u has roughly this mean and standard deviation."""
 
     @abstractmethod
@@ -88,7 +88,7 @@ class Beta(Family):
         variance = special.polygamma(1, a) + special.polygamma(1, b)
         return special.digamma(a) - special.digamma(b), np.sqrt(variance)
 
-    def resembling(self, mean: float, sd: Array) -> tuple[Array, Array]:
+    def resembling(self, mean: Array, sd: Array) -> tuple[Array, Array]:
         return (1 + np.exp(mean)) / sd**2, (1 + np.exp(-mean)) / sd**2
 
     def size(self, mean: Array, variance: Array) -> Array:
@@ -123,7 +123,7 @@ class Gamma(Family):
     def link_moments(self, a: Array, b: Array) -> tuple[Array, Array]:
         return special.digamma(a) - np.log(b), np.sqrt(special.polygamma(1, a))
 
-    def resembling(self, mean: float, sd: Array) -> tuple[Array, Array]:
+    def resembling(self, mean: Array, sd: Array) -> tuple[Array, Array]:
         return 1 / sd**2, np.exp(-mean) / sd**2
 
     def size(self, mean: Array, variance: Array) -> Array:
@@ -157,8 +157,8 @@ class NormalMean(Family):
     def link_moments(self, mean: Array, sd: Array) -> tuple[Array, Array]:
         return mean, sd
 
-    def resembling(self, mean: float, sd: Array) -> tuple[Array, Array]:
-        return np.full_like(sd, mean), sd
+    def resembling(self, mean: Array, sd: Array) -> tuple[Array, Array]:
+        return mean, sd
 
     def size(self, mean: Array, variance: Array) -> Array:
         return self.sigma**2 / variance

@@ -127,14 +127,15 @@ class Commensurate(Prior):
         if self.design.commensurate_prior == "spike_slab":
             slab, weight = panels(np.array([1.0, 2.0]), 5)
             return np.log([*slab, 20]), np.array([*0.98 * weight, 0.02])
-        log_precision, weight = panels(np.linspace(-30, 30, 61), 8)
+        edges = np.linspace(-30, 30, 61) - 2 * np.log(self.endpoint.link_unit)
+        log_precision, weight = panels(edges, 8)
         # With no events the variance is vast, yet the likelihood still has an edge about 1 wide.
         variance = min(each.variance for each in self._likelihoods)
         sharp = variance if _stays_conjugate(self.endpoint) else min(variance, 2.0)
         log_variance = np.log(sharp)
         share = special.expit(log_precision + log_variance)
         share, weight = few_nodes(share, weight, self.endpoint.history.n * variance / sharp)
-        return np.clip(special.logit(share) - log_variance, -30, 30), weight
+        return np.clip(special.logit(share) - log_variance, edges[0], edges[-1]), weight
 
     @cached_property
     def _shares(self) -> Array:

@@ -3,12 +3,13 @@
 import numpy as np
 
 from elastic_nb.endpoints.families import Family
-from elastic_nb.numerics import Array, log_sum
+from elastic_nb.numerics import Array, log_sum, shares
 from elastic_nb.priors.components import Components
 
 _MOST_COMPONENTS = 6
 _CLOSE = 2e-4  # the divergence at which another component is not worth having
 _TOLERABLE = 2e-3
+_TETHER = 1e-3  # to the start. Many mixtures fit alike, and rounding error must not pick one
 _SMALLEST_SHAPES = (1.05, 0.02)  # above 1 the information ratio exists, so that is tried first
 
 
@@ -43,21 +44,40 @@ def _fit(
         weight, *parameters = free.reshape(3, count, 1)
         return Components(family, np.exp(weight), family.from_free(np.array(parameters), mean, sd))
 
-    def residuals(free: Array) -> Array:
-        """Deviance residuals: half their sum of squares is the divergence."""
-        gap = np.minimum(log_sum(decoded(free).log_terms(u)) - log_density, 100)
-        return np.sign(gap) * np.sqrt(2 * mass * np.maximum(np.expm1(gap) - gap, 0))
+    def deviance(free: Array) -> tuple[Array, Array, Array]:
+        """Residuals whose squares sum to twice the divergence; their slopes; the terms."""
+        terms = decoded(free).log_terms(u)
+        gap = np.minimum(log_sum(terms) - log_density, 100)
+        gap[np.abs(gap) < 1e-9] = 1e-9
+        root = np.sign(gap) * np.sqrt(2 * (np.expm1(gap) - gap))
+        return np.sqrt(mass) * root, np.sqrt(mass) * np.expm1(gap) / root, terms
 
-    # A MAP is nearly a scale mixture, so start from one centre and a range of spreads.
+    def residuals(free: Array) -> Array:
+        return np.append(deviance(free)[0], _TETHER * (free - start))
+
+    def jacobian(free: Array) -> Array:
+        _, slope, terms = deviance(free)
+        steps = np.repeat(1e-4 * np.eye(3), count, axis=1)  # all components at once
+        changes = [
+            (decoded(free + each).log_terms(u) - decoded(free - each).log_terms(u))
+            for each in steps
+        ]
+        rows = (np.array(changes) * shares(terms) * slope / 2e-4).reshape(len(free), -1)
+        return np.vstack([rows.T, _TETHER * np.eye(len(free))])
+
+    # A MAP is nearly a scale mixture, so start from a range of spreads. The centres differ a
+    # little, or a symmetric MAP would hold them on a saddle; a mirrored MAP starts mirrored.
     spreads = sd * np.geomspace(0.4, 1.6, count) if count > 1 else np.array([sd])
-    start = family.to_free(*family.resembling(mean, spreads), mean, sd)
-    start[0] += 0.1 * (-1) ** np.arange(count)  # or a symmetric MAP would hold them on a saddle
+    lean = 0.1 if mass @ ((u - mean) / sd) ** 3 > -1e-6 else -0.1
+    centres = mean + lean * spreads[0] * (-1) ** np.arange(count)
+    start = family.to_free(*family.resembling(centres, spreads), mean, sd)
     start = np.vstack([np.full(count, -np.log(count)), start]).ravel()
     floors = [np.log(smallest_shape) if shape else -40 for shape in family.is_shape]
     low, high = np.repeat([-14, *floors], count), np.repeat([1, 40, 40], count)
     start = np.clip(start, low + 0.1, high - 0.1)
-    fit = least_squares(residuals, start, bounds=(low, high), ftol=1e-4, max_nfev=80)
-    return decoded(fit.x), fit.cost
+    tolerances = {"ftol": 1e-13, "xtol": 1e-10, "gtol": 1e-13, "max_nfev": 400}
+    fit = least_squares(residuals, start, jacobian, bounds=(low, high), **tolerances)
+    return decoded(fit.x), float(np.square(deviance(fit.x)[0]).sum() / 2)
 
 
 def _rounded(fitted: Components) -> Components:

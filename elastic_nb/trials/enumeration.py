@@ -80,7 +80,9 @@ class Enumeration(Trials):
         multiple = (row_share @ widths @ column_share) / (row_share @ typical_sd @ column_share)
         c, t = control > _ROUNDING, treatment > _ROUNDING
         sd = control[c] @ np.sqrt(variance_c[c, None] + variance_t[t]) @ treatment[t]
-        return Estimation(float(bias_t - bias_c), float(mse), rates[0] - rates[1], multiple * sd)
+        return Estimation(
+            float(bias_t - bias_c), float(mse), min(rates[0] - rates[1], 1.0), multiple * sd
+        )
 
     def tables(self, functions: Functions, truth: Truth, patients: bool) -> Iterator[Table]:
         control, treatment = self._marginals(truth)

@@ -31,6 +31,7 @@ class Normal(Outcome[NormalStudy]):
         # Natural parameters are taken about this point, or a large mean would swamp its sd.
         self.origin = self.history.mean if self.studies else 0.0
         self.sigma = self._within_study_sd() if self.studies else design.sd or 1.0
+        self.link_unit = self.sigma
         self.sd = design.sd or self.sigma
         ranked = design.congruence == "ks" and design.prior.startswith("elastic")
         self._values = [np.array(study.values) for study in self.studies] if ranked else []

@@ -186,12 +186,13 @@ class Survival(Outcome[SurvivalStudy]):
     @cached_property
     def map_hazards(self) -> Array:
         """The pooled hazards that a MAP's study effect multiplies; never 0."""
-        return (0.1 + np.array(self.history.events)) / (0.1 + np.array(self.history.exposure))
+        shape, rate = self.initial + self.evidence(self.history)
+        return shape / rate
 
     @cached_property
     def map_shares(self) -> Array:
         """How a MAP component's information is shared among the intervals."""
-        events = 0.1 + np.array(self.history.events)
+        events, _ = self.initial + self.evidence(self.history)
         return events / events.sum()
 
     def predictive_tail(self, weight: Array, parameters: Array, control: Arms) -> Array:
