@@ -37,7 +37,8 @@ def prediction(endpoint: Endpoint, studies: Sequence[Study]) -> Prediction:
 def densities(endpoint: Endpoint, fitted: Components) -> tuple[Array, Array, Array]:
     """Control values, and their density on the additive scale by quadrature and by the mixture."""
     new_study, family = predictive(endpoint, endpoint.studies), endpoint.family
-    u = np.linspace(*new_study.quantiles([0.005, 0.995]), 201)
+    low, high = new_study.quantiles([0.005, 0.995])
+    u = np.linspace(low, high, 201)
     z = (u[:, None] - new_study.mean) / new_study.sd
     exact = np.exp(-z * z / 2) @ (new_study.weight / new_study.sd) / np.sqrt(2 * np.pi)
     stretch = np.gradient(endpoint.to_scale(family.value(u)), u, edge_order=2)

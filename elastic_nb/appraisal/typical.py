@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -141,7 +141,7 @@ class ControlArms:
         """On the side of the better outcome, where drift raises the type I error."""
         endpoint, centre = self.model.endpoint, self.model.prior.centre
 
-        def drift(results: Array) -> Array:
+        def drift(results: Any) -> Any:
             return endpoint.direction * (endpoint.to_scale(results) - endpoint.to_scale(centre))
 
         order = np.argsort(drift(self.results))
@@ -158,7 +158,7 @@ class ControlArms:
             finer = replace(self, results=appraiser_of(self.model).results(*ends), rounded=True)
             gaps = np.abs(finer.pess - pess[0] / 2) + pess[0] * (finer.results == results[0])
             borderline = float(finer.results[gaps.argmin()])
-        beyond = max(delta, drift(np.array(borderline)) + endpoint.standard_error(centre))
+        beyond = max(delta, drift(borderline) + endpoint.standard_error(centre))
         found = {"conflicting": nearest(beyond), "borderline": borderline, "congruent": nearest(0)}
         distinct = {value: kind for kind, value in found.items()}  # a tiny arm may lack three
         return {kind: value for value, kind in reversed(distinct.items())}

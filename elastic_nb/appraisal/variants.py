@@ -12,7 +12,8 @@ from elastic_nb.numerics import Array
 from elastic_nb.readers import limits
 from elastic_nb.worst_case import success_curve
 
-_SIZES = (0.5, 0.65, 0.8, 1, 1.25, 1.5, 2)  # as multiples of the planned one
+_SIZES = (0.5, 0.7, 1, 1.4, 2)  # as multiples of the planned one
+_EXACT_SIZES = (0.5, 0.65, 0.8, 1, 1.25, 1.5, 2)  # which cost little
 _DELTAS = (0.5, 0.75, 1, 1.25, 1.5)  # likewise
 _SDS = (0.8, 0.9, 1, 1.1, 1.25)
 _EFFECTS = 16
@@ -37,8 +38,9 @@ def likewise(evaluation: Evaluation, **changes: Any) -> Evaluation | None:
 
 def by_size(evaluation: Evaluation) -> dict[tuple[int, int], Evaluation | None]:
     """By the sizes of the control and treatment arms, at the planned allocation ratio."""
-    design, found = evaluation.design, {}
-    for factor in _SIZES:
+    design = evaluation.design
+    found: dict[tuple[int, int], Evaluation | None] = {}
+    for factor in _SIZES if evaluation.trials.size else _EXACT_SIZES:
         n_control = round(factor * design.n_control)
         n_treatment = ceil(n_control * design.n_treatment / design.n_control)
         sizes = n_control, n_treatment
@@ -55,7 +57,7 @@ def by_delta(evaluation: Evaluation) -> dict[float, Evaluation | None]:
     found: dict[float, Evaluation | None] = {}
     for factor in _DELTAS:
         step = factor * endpoint.to_scale(delta)
-        value = round(float(endpoint.from_scale(step)), 2 - int(np.floor(np.log10(step))))
+        value = round(float(endpoint.from_scale(step)), 1 - int(np.floor(np.log10(step))))
         if factor == 1:
             found[delta] = evaluation
         elif endpoint.possible(value):

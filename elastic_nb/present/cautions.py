@@ -30,7 +30,7 @@ def _in_words(warning: str, design: Design) -> str:
     """The user's own names stay as they are. So does a warning about a key that does nothing."""
     if re.match(r"\w+ (in compare )?(is ignored|has no effect)", warning):
         return f"The setting {warning}"
-    names = [each.name for each in (*design.historical, *design.covariates)]
+    names = [study.name for study in design.historical] + [each.name for each in design.covariates]
     names += [study.source.file for study in design.historical if study.source]
     phrases = sorted({*names, *_WORDS}, key=len, reverse=True)
 

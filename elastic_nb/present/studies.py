@@ -26,7 +26,7 @@ def study_table(
             terms.heading("").strip().capitalize(): ([e.value for e in estimates], terms.value),
             "95% CI": (intervals, str),
         },
-        note=f"CI, {terms.interval_name.replace('95% ', '')}.",
+        note=f"CI, {terms.interval_name.replace('95% ', '')}.{terms.estimate_note}",
     )
 
 

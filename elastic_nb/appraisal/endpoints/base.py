@@ -48,8 +48,8 @@ class Appraiser(ABC, Generic[E, S]):
 
     def results(self, low: float, high: float) -> Array:
         """Values that the control arm could show, which span this range."""
-        scale = self.endpoint.to_scale(np.array([low, high]))
-        return self.endpoint.from_scale(np.linspace(*scale, _RESULTS))
+        scale = self.endpoint.to_scale
+        return self.endpoint.from_scale(np.linspace(scale(low), scale(high), _RESULTS))
 
     @abstractmethod
     def estimate(self, study: S) -> Estimate:

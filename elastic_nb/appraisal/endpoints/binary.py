@@ -79,9 +79,8 @@ class BinaryAppraiser(Appraiser[Binary, BinaryStudy]):
         if prior.factor:
             terms = prior.factor.log(0, logit)[:, 0] + self.design.initial_prior @ log_rates
         else:
-            terms = prior.log_weight + self.endpoint.family.log_density(
-                *prior.parameters[:, 0], logit
-            )
+            a, b = prior.parameters[:, 0]
+            terms = prior.log_weight + self.endpoint.family.log_density(a, b, logit)
         density = log_sum(terms) - log_rates.sum(0)  # of the rate, not of its logit
         likelihood = self.endpoint.evidence(cast(BinaryStudy, trial.studies[0]))[:, 0] @ log_rates
         return density, likelihood, density + likelihood

@@ -82,7 +82,7 @@ class SurvivalAppraiser(Appraiser[Survival, SurvivalStudy]):
     def frequentist_test(self, control: SurvivalStudy, treatment: SurvivalStudy) -> Test:
         """The score test of the null's hazard ratio, over event times or else over intervals."""
         if control.life_table and treatment.life_table:
-            name = "Cox score test" if self.design.margin else "Logrank test"
+            name = "Cox score test" if self.design.margin else "logrank test"
             tables = control.life_table, treatment.life_table
             times = np.union1d(*(table.time for table in tables))
             events, at_risk = np.array([risk_sets(table, times) for table in tables]).swapaxes(0, 1)

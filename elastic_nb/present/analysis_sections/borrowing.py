@@ -29,8 +29,8 @@ def borrowing(findings: Findings) -> list[Block]:
     )
     return [
         Text(
-            f"The trial observed {terms.at(own)}{terms.against(model.prior.centre, findings.centre)}."
-            f"{_reason(findings)}"
+            f"The trial observed {terms.at(own)}"
+            f"{terms.against(model.prior.centre, findings.centre)}.{_reason(findings)}"
         ),
         *_by_measure(findings),
         Text(f"{worth} @figure:updating shows how the prior and the control arm combine."),
@@ -64,7 +64,8 @@ def _place(function: ElasticFunction, statistic: float) -> str:
     if statistic <= function.t0:
         return f"within the range up to {low} that the design treats as agreement with history"
     if function.t1 is None or statistic >= function.t1:
-        return f"beyond {high if function.t1 else low}, from which the design sees a conflict with history"
+        limit = high if function.t1 else low
+        return f"beyond the limit of {limit} from which the design sees a conflict with history"
     return f"between the design’s limits for agreement ({low}) and for conflict ({high})"
 
 
@@ -78,7 +79,7 @@ def _by_measure(findings: Findings) -> list[Block]:
         "Conflict from": ([each.t1 or each.t0 for each in functions], "{:,.3f}".format),
         "$g$": (analysis.g, "{:.3f}".format),
     }
-    note = "The design borrows in full, or nearly, where $T$ shows agreement, and little or nothing in conflict."
+    note = "The share is near its largest where $T$ shows agreement, and near 0 in conflict."
     return [tabulate("shares", "Congruence with history, and the shares borrowed.", columns, note)]
 
 
@@ -92,7 +93,7 @@ def sensitivity(findings: Findings) -> list[Block]:
         side = "above" if probability.iloc[0] > cutoff else "at or below"
         verdict = f"It is {side} the cutoff for every $g$, so there is no tipping point."
         if (probability.iloc[0] > cutoff) == analysis.success:
-            verdict += " The decision does not depend on how much is borrowed."
+            verdict += " At this cutoff, the decision does not depend on how much is borrowed."
     else:
         larger = probability[g > tipping].iloc[0] > cutoff
         verdict = (
@@ -112,11 +113,11 @@ def sensitivity(findings: Findings) -> list[Block]:
         width=WIDTH,
         height=180,
     )
-    ends = [findings.probability(p).replace(">", "above") for p in probability.iloc[[0, -1]]]
+    ends = [findings.probability_phrase(p) for p in probability.iloc[[0, -1]]]
     return [
         Text(
-            f"@figure:tipping repeats the analysis with {'the share' if one else 'every share'} $g$ "
-            f"set to {'each' if one else 'one'} value from 0 to 1, at the same cutoff. $P$ is "
+            f"@figure:tipping repeats the analysis with {'the share' if one else 'all shares'} "
+            "$g$ set to one value, which runs from 0 to 1. $P$ is "
             f"{ends[0]} when nothing is borrowed, and {ends[1]} at $g = 1$. {verdict}"
         ),
         figure(

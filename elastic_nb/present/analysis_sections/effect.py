@@ -20,9 +20,10 @@ def _primary(findings: Findings) -> str:
         f"The {terms.effect_title.lower()}, is estimated as "
         f"{terms.effect_phrase(analysis.estimate)}, with a 95% credible interval from "
         f"{findings.interval(analysis.lower, analysis.upper)}. The posterior probability of "
-        f"{terms.claim_noun}, $P$, is {findings.probability(analysis.probability).replace('>', 'above')}. "
+        f"{terms.claim_noun}, $P$, is {findings.probability_phrase(analysis.probability)}. "
         f"It {'exceeds' if analysis.success else 'does not exceed'} the cutoff of "
-        f"{numbers.cutoff(analysis.cutoff)}, so the trial is {'not ' * (not analysis.success)}a success."
+        f"{numbers.cutoff(analysis.cutoff)}, so the trial is "
+        f"{'a success' if analysis.success else 'not a success'}."
     )
     if matching := analysis.decision_interval:
         text += (
@@ -30,7 +31,7 @@ def _primary(findings: Findings) -> str:
             f"{numbers.given_percent(matching['level'])}, and runs from "
             f"{findings.interval(matching['lower'], matching['upper'])}: the trial succeeds when "
             f"it lies wholly {'below' if findings.design.better == 'lower' else 'above'} "
-            f"{terms.effect(terms.boundary)}."
+            f"{terms.distance_cell(terms.boundary + 0.0)}."
         )
     return text
 
@@ -44,9 +45,7 @@ def _ratios(findings: Findings) -> list[Block]:
         return "<0.001" if ratio < 1e-3 else ">1,000" if ratio > 1e3 else numbers.significant(ratio)
 
     return [
-        Text(
-            "@table:ratios gives the same posterior on other scales. They play no part in the decision."
-        ),
+        Text("@table:ratios gives the effect on other scales, which play no part in the decision."),
         tabulate(
             "ratios",
             "Treatment relative to control.",
@@ -71,11 +70,18 @@ def _beside(findings: Findings) -> list[Block]:
     rows = [Row(name, t.estimate, *t.interval(0.95), t is trial) for name, t in trials.items()]
     guides = [Guide(terms.boundary, "Margin" if design.margin else "No effect")]
     test = findings.appraiser.frequentist_test(*trial.studies)
-    own = numbers.cutoff(findings.result.no_borrowing["cutoff"])
+    own, alone = findings.result.no_borrowing["cutoff"], ""
+    if findings.borrows:
+        passes = trials[PRIOR_NAMES["none"]].probability > own
+        alone = (
+            " A trial designed without borrowing would have had its own cutoff of "
+            f"{numbers.cutoff(own)}, and with these data would {'' if passes else 'not '}have "
+            "been a success."
+        )
     return [
         Text(
             "### Other analyses\n\n@table:analyses and @figure:analyses set the locked analysis "
-            "beside the extremes of borrowing. These are supportive, and do not change the decision."
+            f"beside the extremes of borrowing, which are supportive only.{alone}"
         ),
         tabulate(
             "analyses",
@@ -87,8 +93,6 @@ def _beside(findings: Findings) -> list[Block]:
                 "95% credible interval": ([findings.interval(r.lower, r.upper) for r in rows], str),
                 "$P$": ([each.probability for each in trials.values()], findings.probability),
             },
-            note=f"A trial designed without borrowing would have had its own cutoff, {own}."
-            * findings.borrows,
         ),
         figure(
             "analyses",
@@ -98,7 +102,7 @@ def _beside(findings: Findings) -> list[Block]:
         ),
         Text(
             f"Without historical data, the usual frequentist analysis ({test.name}) gives a "
-            f"one-sided p-value for {terms.claim_noun} of "
-            f"{numbers.p_value(test.p_value).replace('<', 'less than ')}."
+            f"one-sided p-value of {numbers.p_value(test.p_value).replace('<', 'less than ')} "
+            f"for {terms.claim_noun}."
         ),
     ]

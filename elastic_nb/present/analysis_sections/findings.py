@@ -17,5 +17,8 @@ class Findings(Subject):
     def probability(self, value: float) -> str:
         return probability_text(value, self.rule.cutoff)
 
+    def probability_phrase(self, value: float) -> str:
+        return self.probability(value).replace(">", "more than")
+
     def interval(self, lower: float, upper: float) -> str:
         return f"{self.terms.effect(lower)} to {self.terms.effect(upper)}"

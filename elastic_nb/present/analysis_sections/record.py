@@ -15,13 +15,14 @@ from elastic_nb.present.terms.survival import SurvivalTerms
 
 def design(findings: Findings) -> list[Block]:
     warnings = warning_boxes(findings.result.warnings, findings.design)
+    warned = " It was locked with the warnings below."
     return [
         Text(
             "The analysis applies a design that was locked with the SHA-256 hash\n\n"
             f"{code(findings.result.sha256)}\n\n"
             "which should equal the one in the protocol. Nothing was calibrated or fitted again. "
             f"@table:summary recalls the design’s figures; its power holds if "
-            f"{findings.terms.planned_effect}.{' It was locked with the warnings below.' * bool(warnings)}"
+            f"{findings.terms.planned_effect}.{warned * bool(warnings)}"
         ),
         main_figures(findings, "The design as it was planned."),
         *warnings,
@@ -60,10 +61,7 @@ def _over_time(findings: Findings) -> list[Block]:
         columns[f"{name}: events"] = (events, "{:,.0f}".format)
         columns[f"{name}: time at risk"] = (exposure, numbers.alike(exposure, 5))
     blocks: list[Block] = [
-        Text(
-            "@table:intervals gives the data by interval. A hazard’s ratio to history is the "
-            "number of events over the number expected at the historical hazard."
-        ),
+        Text("@table:intervals gives the data by interval."),
         tabulate("intervals", "Events and time at risk by interval.", columns),
     ]
     if lines := kaplan_meier_lines(findings.trial.studies):

@@ -46,8 +46,9 @@ def summary(findings: Findings) -> list[Block]:
     ]
     return [
         Text(
-            f"**{verdict}** The posterior probability that {terms.benefit} is "
-            f"{probability.replace('>', 'above')}, and the rule required more than {cutoff}. The "
+            f"**{verdict}** There is a posterior probability of "
+            f"{findings.probability_phrase(analysis.probability)} that {terms.benefit}; the rule "
+            f"required more than {cutoff}. The "
             f"{terms.effect_name} is estimated as {terms.effect_phrase(analysis.estimate)} (95% "
             f"credible interval {interval}), from {analysis.n_treatment:,} treated and "
             f"{analysis.n_control:,} control patients. As planned, the analysis "

@@ -1,12 +1,13 @@
 """An axis in the trial's own terms. It is plain data, so that the vocabulary needs no altair."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-_FORWARD = {"linear": np.asarray, "log": np.log, "sqrt": np.sqrt}
-_BACK = {"linear": np.asarray, "log": np.exp, "sqrt": np.square}
+_FORWARD: dict[str, Callable[[Any], Any]] = {"linear": np.asarray, "log": np.log, "sqrt": np.sqrt}
+_BACK: dict[str, Callable[[Any], Any]] = {"linear": np.asarray, "log": np.exp, "sqrt": np.square}
 _ROUND_RATIOS = (
     (1, 1.1, 1.2, 1.3, 1.5, 2, 3, 4, 5, 6, 7, 8, 9),
     (1, 1.5, 2, 3, 5, 7),

@@ -74,7 +74,7 @@ def curves(
     width: int = theme.WIDTH,
     height: int = theme.HEIGHT,
 ) -> alt.LayerChart:
-    """Lines, with guides `across` at values of y and `upright` at values of x, and labelled dots."""
+    """Lines, with guides `across` at values of y and `upright` at values of x."""
     frames = [
         pd.DataFrame(
             {"series": each.label, "x": np.array(each.x, float), "y": np.array(each.y, float)}
@@ -99,7 +99,9 @@ def curves(
     layers = [*horizontal_guides(across), *vertical_guides(upright, x), drawn]
     if dots:
         marked = alt.Chart(pd.DataFrame(dots, columns=["x", "y", "label"])).encode(**position)
-        side = "right" if x.share(dots[0][0]) > 0.75 else "left"
+        place = x.share(dots[0][0])
+        crossed = any(0 < x.share(guide.value) - place < 0.25 for guide in upright)
+        side = "right" if place > (0.22 if crossed else 0.75) else "left"
         layers += [
             marked.mark_point(color=theme.INK),
             marked.mark_text(align=side, dx=7 if side == "left" else -7, dy=-8).encode(  # type: ignore[arg-type]

@@ -17,6 +17,5 @@ def search_chart(search: pd.DataFrame) -> alt.LayerChart:
     layers = [
         others.mark_point(filled=False, color=theme.GREY, size=25, strokeWidth=1),
         chosen.mark_point(shape="diamond", size=170, color=theme.BLUE),
-        chosen.mark_text(text="Chosen", align="right", dx=-10, dy=-6, fontWeight="bold"),
     ]
     return alt.LayerChart(layer=layers, width=theme.WIDTH, height=190)

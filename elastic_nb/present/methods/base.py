@@ -11,6 +11,7 @@ from elastic_nb.present.subject import Subject
 
 class Formulas(ABC):
     estimator: ClassVar[str] = "its posterior mean"
+    rounds_history: ClassVar[bool] = True  # in the table of historical studies
     link: ClassVar[str]  # what is normal between studies, and in a commensurate prior
     component_headings: ClassVar[tuple[str, str]] = ("$r_i$", "$s_i$")
 

@@ -22,7 +22,8 @@ _TESTS = {
     ),
     "t": (
         "the absolute two-sample $t$ statistic with a pooled variance,\n\n"
-        r"$$@ = \frac{\text{abs}\left(\bar{y}_c - \bar{y}_h\right)}{s_p\sqrt{1/n_c + 1/n_h}}, \quad "
+        r"$$@ = \frac{\mathrm{abs}\left(\bar{y}_c - \bar{y}_h\right)}"
+        r"{s_p\sqrt{1/n_c + 1/n_h}}, \quad "
         r"s_p^2 = \frac{\left(n_c - 1\right)s_c^2 + \left(n_h - 1\right)s_h^2}{n_c + n_h - 2}.$$",
         "both tails of the $t$ distribution with $n_c + n_h - 2$ degrees of freedom",
     ),
@@ -39,7 +40,8 @@ _TESTS = {
     "Poisson score": (
         "the score statistic of a Poisson model stratified by interval, since a summary of events "
         "and time at risk allows no logrank test:\n\n"
-        r"$$@ = \frac{\left[\sum_j \left\{d_{cj} - \left(d_{cj} + d_{hj}\right) f_j\right\}\right]^2}"
+        r"$$@ = \frac{\left[\sum_j \left\{d_{cj} - \left(d_{cj} + d_{hj}\right) f_j\right\}"
+        r"\right]^2}"
         r"{\sum_j \left(d_{cj} + d_{hj}\right) f_j \left(1 - f_j\right)}, \quad "
         r"f_j = \frac{E_{cj}}{E_{cj} + E_{hj}}.$$",
         _CHI_SQUARE,
@@ -78,7 +80,7 @@ def _statistic(subject: Subject, formulas: Formulas) -> str:
         )
         return text + ("." if combined else r", and $T = -\log p$.")
     symbol, tests = "T_y" if combined else "T", _tests(subject)
-    start = "For the outcome, the statistic $T_y$ is" if combined else "It is"
+    start = "For the outcome, the statistic $T_y$ is" if combined else "$T$ is"
     for test in tests:
         if len(tests) > 1:
             start = f"\n\nWhere @table:elastic names the {test} test, ${symbol}$ is"
@@ -136,7 +138,9 @@ def _function(subject: Subject) -> str:
     if "logistic" in kinds:
         log = r"\log T"
         if shape != 1:
-            log = rf"\text{{sign}}(\log T)\, \text{{abs}}\left(\log T\right)^{{{in_full(shape)}}}"
+            log = (
+                rf"\mathrm{{sign}}(\log T)\, \mathrm{{abs}}\left(\log T\right)^{{{in_full(shape)}}}"
+            )
         constants = "$a$ and $b$ from @table:elastic"
         if alone:
             constants = f"$a = {in_full(first.a or 0)}$ and $b = {in_full(first.b or 0)}$"

@@ -47,8 +47,8 @@ class NormalFormulas(Formulas):
         g, variance = ("g_h", "g'_h") if several else ("g", "g'")
         one_power = self.design.prior == "elastic_power"
         return (
-            rf"a joint one for $\theta_c$ and $\sigma_c^2$. The share ${g}$ applies to the mean, and "
-            rf"a second share ${variance}$ to the variance"
+            rf"a joint one for $\theta_c$ and $\sigma_c^2$. The share ${g}$ applies to the mean, "
+            rf"and a second share ${variance}$ to the variance"
             + ("; both are replaced by the smaller of the two" * one_power)
             + r". Given the control arm, $\sigma_c^2$ is inverse gamma with shape $\nu/2$ and "
             r"scale $S/2$, and $\theta_c$ given $\sigma_c^2$ is $N(m, \sigma_c^2/k)$, where"

@@ -19,7 +19,7 @@ _PHRASES = {
     "elastic_power": (f"an elastic power prior, {_ELASTIC}", "elastic"),
     "elastic_commensurate": (f"an elastic commensurate prior, {_ELASTIC}", "elastic"),
     "none": ("the initial prior alone, which borrows nothing",),
-    "pooled": ("full pooling, which counts historical and concurrent controls alike",),
+    "pooled": ("a pooled prior, which counts historical and concurrent controls alike",),
     "power": (
         "a normalised power prior, which raises the historical likelihood to a power that is "
         "estimated from the data",
@@ -54,7 +54,8 @@ def control_prior(subject: Subject, formulas: Formulas) -> list[Block]:
 
 
 def _history(subject: Subject, formulas: Formulas, merged: bool = False) -> str:
-    where = "(@table:history; unrounded in @section:reproducibility)"
+    unrounded = "; unrounded in @section:reproducibility" * formulas.rounds_history
+    where = f"(@table:history{unrounded})"
     if not subject.several:
         return f"The historical study has {formulas.history()} {where}."
     if merged:

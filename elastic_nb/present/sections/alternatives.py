@@ -32,8 +32,9 @@ def alternatives(subject: Subject) -> list[Block]:
         *_definitions(subject),
         *remarks,
         Text(
-            f"As a check against other software: the usual {terms.test_name}, at a one-sided level "
-            f"of {numbers.given_percent(design.alpha)} and with no historical data, has a power of "
+            f"As a check against other software: the usual frequentist test of {terms.claim_noun} "
+            f"is the {terms.test_name}. At a one-sided level of "
+            f"{numbers.given_percent(design.alpha)}, and with no historical data, its power is "
             f"{numbers.percent(subject.appraiser.frequentist_power())} by "
             f"{terms.power_method}{subject.cite(*terms.power_source)}."
         ),
@@ -89,15 +90,15 @@ def _definitions(subject: Subject) -> list[Block]:
 def _matched(subject: Subject, rows: list[tuple[str, Evaluation]]) -> list[Block]:
     """Adds the trial without borrowing that runs the same risk."""
     result, chance = subject.result, subject.chance
-    if not subject.borrows or result.max_type1 < 1.1 * subject.design.alpha:
+    if not subject.borrows or result.max_type1 < 1.1 * max(subject.design.alpha, result.type1):
         return []
     matched = variants.at_level(subject.evaluation, result.max_type1)
     rows.append((f"No borrowing, at a level of {chance(result.max_type1)}", matched))
     gain = (
-        "So at the same worst-case risk, borrowing gains no power. What it offers is a lower type "
-        "I error where history is right."
+        "Judged by its worst case, borrowing therefore gains no power. What it offers is a lower "
+        "type I error at the planning value."
         if matched.power >= result.power
-        else "So this design keeps a gain in power even against that trial."
+        else "This design therefore keeps a gain in power even against that trial."
     )
     return [
         Text(
@@ -136,7 +137,8 @@ def _side_by_side(subject: Subject) -> list[Block]:
     design, terms = subject.design, subject.terms
     found = {_COMBINATIONS[prior]: each for prior, each in subject.combinations.items() if each}
     text = (
-        "### Two ways to combine the studies\n\nThe product prior gives each study an elastic prior "
+        "### Two ways to combine the studies\n\n"
+        "The product prior gives each study an elastic prior "
         "of its own, and multiplies them; it can borrow every patient of the studies that agree "
         "with the control arm. The elastic MAP first allows for heterogeneity between studies, "
         f"and then borrows a share of the one MAP prior{subject.cite('elastic')}."

@@ -9,8 +9,8 @@ from elastic_nb.present.subject import Subject
 from elastic_nb.present.tables import Columns, tabulate, words
 
 _KINDS = {
-    "posterior": "its posterior distribution given the historical study",
-    "map": "the MAP prior",
+    "posterior": "the posterior distribution given the historical study",
+    "map": "the mixture fitted to the MAP prior",
     "mixture": "the given mixture",
 }
 
@@ -39,7 +39,7 @@ def averages(subject: Subject) -> list[Block]:
     return [
         Text(
             f"The true control {terms.quantity} is unknown. A *design prior* says which values are "
-            f"plausible; here it is {_KINDS[prior.kind]}, which puts 95% of its probability on "
+            f"plausible; here that is {_KINDS[prior.kind]}, which puts 95% of its probability on "
             f"{terms.span(low, high)}.{caveat * (prior.kind == 'posterior')} @table:averages "
             f"averages the type I error{subject.cite('average')} and the power over it. The "
             f"average power is the *assurance*{subject.cite('assurance')}; the effect is held at "
@@ -48,9 +48,9 @@ def averages(subject: Subject) -> list[Block]:
         ),
         tabulate("averages", "Averages over the design prior.", columns, " ".join(notes).strip()),
         Text(
-            f"Before any data from the trial, the probability that {terms.benefit} is "
-            f"{numbers.percent(prior.claim_probability(subject.model))}, against the "
-            f"{numbers.percent(subject.rule.cutoff, 2)} that success requires. "
+            "Before any data from the trial, there is a probability of "
+            f"{prior.claim_probability(subject.model):.2f} that {terms.benefit}; success requires "
+            f"more than {numbers.cutoff(subject.rule.cutoff)}. "
             f"{terms.claim_basis}"
         ),
     ]

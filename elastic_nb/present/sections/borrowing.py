@@ -62,9 +62,9 @@ def borrowing(subject: Subject) -> list[Block]:
         )
         blocks = [
             Text(
-                f"{text}At the planning value its mean over trials is {patients(mean)}, or "
+                f"{text}At the planning value the mean PESS is {patients(mean)}, or "
                 f"{ratio(mean)} {controls}. @figure:borrowing shows how it depends on the control "
-                f"arm’s result. Its maximum is {patients(most)}, or {ratio(most)} the controls."
+                f"arm’s result. It reaches {patients(most)}, or {ratio(most)} the controls."
             ),
             figure(
                 "borrowing",
@@ -111,6 +111,7 @@ def _by_study(subject: Subject) -> list[Block]:
         [subject.appraiser.estimate(study).value for study in subject.studies],
         subject.terms.axis("Observed control"),
     )
+    borrowed = "is borrowed" if own else "the product prior borrows"
     return [
         Text(
             f"### Weight of each study\n\n{text} @figure:shares shows which studies count for "
@@ -118,8 +119,8 @@ def _by_study(subject: Subject) -> list[Block]:
         ),
         figure(
             "shares",
-            f"The share $g$ of each study that {'is borrowed' if own else 'the product prior borrows'}"
-            f", against the control arm’s result. Dots mark the studies’ own {subject.terms.quantity}s.",
+            f"The share $g$ of each study that {borrowed}, against the control arm’s result. Dots "
+            f"mark the studies’ own {subject.terms.quantity}s.",
             chart,
         ),
     ]

@@ -106,7 +106,7 @@ def _cutoff(subject: Subject) -> str:
     if design.type1_cap:
         cap = (
             f", and at most the cap of {numbers.given_percent(design.type1_cap)} for all "
-            f"{subject.terms.span(*design.control_range)}"
+            f"{subject.terms.span(*subject.model.control_range)}"
         )
     check = f"The type I error at the planning value is then {achieved}."
     if subject.trials:
@@ -159,7 +159,7 @@ def _search(subject: Subject) -> list[Block]:
         ),
         figure(
             "search",
-            "The candidates. Those above and to the left are better.",
+            "The candidates, with the chosen one as a diamond. Up and to the left is better.",
             search_chart(search),
         ),
         _leaders(subject, ranked.head(_LEADERS)),

@@ -44,9 +44,9 @@ def _scenarios(subject: Subject) -> Table:
     digits = 2 if subject.trials and subject.trials < 2**14 else 3
     scale = numbers.alike(rows["width"], digits)
     columns: Columns = {
+        "Holds": ([Markup(f"$H_{int(each)}$") for each in benefit], words),
         "Control": (rows["control"], terms.value),
         "Treatment": (rows["treatment"], terms.value),
-        "Holds": ([Markup(f"$H_{int(each)}$") for each in benefit], words),
         "Success": (rows["success"], subject.chance),
     }
     if subject.trials:
@@ -61,7 +61,7 @@ def _scenarios(subject: Subject) -> Table:
     simulated = f"SE, standard error of success over {subject.trials or 0:,} simulated trials. "
     return tabulate(
         "scenarios",
-        f"Operating characteristics by each arm’s {terms.heading('true')}.",
+        f"Operating characteristics. Control and treatment are each arm’s {terms.heading('true')}.",
         columns,
         note=f"{simulated * bool(subject.trials)}PESS, mean number of patients borrowed. Bias, "
         "mean squared error (MSE), and the coverage and mean width of the 95% credible interval "
@@ -72,9 +72,10 @@ def _scenarios(subject: Subject) -> Table:
 def _drift(subject: Subject, designs: dict[str, Evaluation]) -> list[Block]:
     design, terms, result, chance = subject.design, subject.terms, subject.result, subject.chance
     drifts = {label: evaluation.drift for label, evaluation in designs.items()}
-    axis, centre = terms.axis(), subject.model.prior.centre
+    model = subject.model
+    axis, centre = terms.axis(), model.prior.centre
     text = (
-        f"@figure:type1 shows the type I error for {terms.span(*design.control_range)}. Its "
+        f"@figure:type1 shows the type I error for {terms.span(*model.control_range)}. Its "
         f"maximum is {chance(result.max_type1)}, at {subject.peak}."
     )
     if subject.borrows:
@@ -83,13 +84,19 @@ def _drift(subject: Subject, designs: dict[str, Evaluation]) -> list[Block]:
             " The trial without borrowing, which has its own cutoff of "
             f"{numbers.cutoff(without['cutoff'])}, has {chance(without['type1_at_max'])} there."
         )
-        drift = subject.model.endpoint.direction * (result.max_type1_at - centre)
+        drift = model.endpoint.direction * (result.max_type1_at - centre)
         if drift > 0 and result.max_type1 > 1.5 * without["type1_at_max"]:
             text += (
                 " When the trial’s controls truly do better than history, borrowing makes them "
                 "look worse than they are, and so favours treatment."
             )
-    if subject.model.covariates:
+    plain = subject.evaluation.no_borrowing.peak
+    if plain.type1 > 2 * design.alpha + 3 * subject.evaluation.trials.standard_error(plain.type1):
+        text += (
+            f" Even without borrowing the type I error reaches {chance(plain.type1)}, at "
+            f"{terms.at(plain.control)}.{terms.sparse_data}"
+        )
+    if model.covariates:
         together, alone = (result.drift[key].max() for key in ("type1", "type1_outcome_alone"))
         text += (
             "\n\nThe calibration lets the covariates drift with the outcome, which makes drift "
@@ -111,7 +118,7 @@ def _drift(subject: Subject, designs: dict[str, Evaluation]) -> list[Block]:
         figure(
             "power",
             f"Power against the true control {terms.quantity}, if {terms.planned_effect}."
-            f"{' The curves end where that effect becomes impossible.' * cut}{subject.fewer_trials()}",
+            f"{' A curve ends where that becomes impossible.' * cut}{subject.fewer_trials()}",
             power_chart(drifts, axis, centre, height=180),
         ),
     ]
@@ -196,8 +203,8 @@ def _by_size(subject: Subject) -> list[Block]:
     jagged = " With counts of events, power does not rise smoothly between these sizes."
     return [
         Text(
-            "@figure:size and @table:size give the power of smaller and larger trials with the same "
-            f"allocation ratio, each calibrated afresh.{kept}{jagged * (not subject.trials)}"
+            "@figure:size and @table:size give the power of smaller and larger trials with the "
+            f"same allocation ratio, each calibrated afresh.{kept}{jagged * (not subject.trials)}"
         ),
         figure(
             "size",

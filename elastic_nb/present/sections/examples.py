@@ -16,7 +16,7 @@ from elastic_nb.present.terms.survival import SurvivalTerms
 from elastic_nb.studies import SurvivalStudy
 from elastic_nb.summaries import probability_text
 
-_ROWS = 13  # of the boundary's table
+_ROWS, _COMPLETE = 13, 32  # of the boundary's table; with few more results it shows them all
 
 
 def examples(subject: Subject) -> list[Block]:
@@ -46,8 +46,8 @@ def _examples(subject: Subject) -> list[Block]:
     return [
         Text(
             "### Example trials\n\n@table:examples applies the rule to a control arm that agrees "
-            "with history, to a borderline one, and to one in conflict with it. They differ from "
-            "history towards the better outcome, since that is where borrowing favours treatment. "
+            "with history, to a borderline one, and to one in conflict with it. The last two do "
+            "better than history, since that is where borrowing favours treatment. "
             "Each is paired first with a treatment arm that shows the planned effect, and then "
             f"with one that {null}, as nearly as the data allow."
         ),
@@ -104,7 +104,7 @@ def _boundary(subject: Subject) -> list[Block]:
         upright=[Guide(subject.model.prior.centre, "History")],
         width=WIDTH,
     )
-    every = -(-len(arms.results) // (_ROWS if len(arms.results) > 2 * _ROWS else 2 * _ROWS))
+    every = 1 if len(arms.results) <= _COMPLETE else -(-len(arms.results) // _ROWS)
     start = int(np.abs(arms.results - subject.model.prior.centre).argmin()) % every
 
     def columns(rows: slice) -> Columns:

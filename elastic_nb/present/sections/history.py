@@ -99,7 +99,7 @@ def _fitted_survival(subject: Subject) -> list[Block]:
                     pooled.exposure,
                     numbers.alike(pooled.exposure, 5),
                 ),
-                "Hazard": (appraiser.hazards.tolist(), numbers.significant),
+                "Hazard": (appraiser.hazards.tolist(), numbers.alike(appraiser.hazards, 4)),
             },
         ),
         figure(

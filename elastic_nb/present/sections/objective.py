@@ -13,22 +13,20 @@ from elastic_nb.present.terms.survival import SurvivalTerms
 
 def objective(subject: Subject) -> list[Block]:
     design, terms = subject.design, subject.terms
-    alternative = subject.model.alternative(design.control)
-    margin = f", with a margin of {terms.distance(design.margin)}" if design.margin else ""
+    alternative = subject.model.alternative(subject.model.control)
+    margin = f", with a margin of {terms.margin}" if design.margin else ""
     spread = ""
     if design.sd:
         spread = (
             f" The standard deviation is taken as {numbers.significant(design.sd, 4)} in both arms."
         )
     treated = (
-        ""
-        if isinstance(terms, SurvivalTerms)
-        else f" It is then {terms.value(alternative.treatment)}."
+        "" if isinstance(terms, SurvivalTerms) else f", at {terms.value(alternative.treatment)}"
     )
     return [
         Text(
             f"The objective is to show that treatment is {terms.claim} to control{margin}. The "
-            f"endpoint is {terms.endpoint}, and a {design.better} {terms.quantity} is better. "
+            f"trial has a {terms.endpoint} endpoint, and a {design.better} {terms.quantity} is better. "
             f"With {terms.symbols}, the hypotheses are\n\n"
             rf"$$H_0: {terms.hypothesis(null=True)} \quad \text{{against}} \quad "
             f"H_1: {terms.hypothesis()}.$$\n\n"
@@ -36,14 +34,14 @@ def objective(subject: Subject) -> list[Block]:
             f"Every type I error in this report is the probability of success when {terms.null}."
         ),
         Text(
-            f"The trial is planned for {terms.at(design.control)}: the *planning value*. Power is "
-            f"the probability of success if {terms.planned_effect}.{treated}{spread} The "
+            f"The trial is planned for {terms.at(subject.model.control)}: the *planning value*. Power is "
+            f"the probability of success if {terms.planned_effect}{treated}.{spread} The "
             f"{design.n_control:,} control and {design.n_treatment:,} treated patients are those "
             "who can be evaluated; enrolment must allow for any who cannot."
         ),
         Text(
             f"*Drift* is any departure of the true control {terms.quantity} from {subject.centre}. "
-            f"A drift of {terms.distance(design.delta)}, written $\\delta$, is regarded as "
+            f"A drift by {terms.distance(design.delta)}, written $\\delta$, is regarded as "
             + ("so large that borrowing should stop." if subject.rule.functions else "important.")
         ),
         *_timing(subject),
@@ -69,7 +67,7 @@ def _timing(subject: Subject) -> list[Block]:
             f"Patients are lost to follow-up with a constant hazard of "
             f"{numbers.given(design.dropout)}, or {lost} in {terms.time('1')}."
         )
-    truth = subject.model.alternative(design.control)
+    truth = subject.model.alternative(subject.model.control)
     values = {Role.CONTROL: truth.control.value, Role.TREATMENT: truth.treatment}
     events = [appraiser.expected_events(value, role) for role, value in values.items()]
     medians = [appraiser.median(value) for value in values.values()]

@@ -78,11 +78,12 @@ def settings(subject: Subject) -> list[Block]:
         for key in study.keys() & _PATIENT_LEVEL:
             study[key] = "(patient-level; see result.json)"
     listing = yaml.safe_dump(
-        keys, sort_keys=False, allow_unicode=True, default_flow_style=None, width=88
+        keys, sort_keys=False, allow_unicode=True, default_flow_style=None, width=64
     )
     return [
         Text(
-            "### Settings\n\nThese are the design’s settings as the software names them, with every default filled in."
+            "### Settings\n\nThese are the design’s settings as the software names them, with "
+            "every default filled in."
         ),
         Listing(listing.rstrip()),
     ]

@@ -19,7 +19,8 @@ def _to_delta(subject: Subject) -> list[Block]:
     if not subject.rule.functions:
         return []  # δ plays no part in such a rule
     found = variants.by_delta(subject.evaluation)
-    first: Columns = {r"Drift $\delta$": (list(found), subject.terms.value)}
+    heading = rf"Drift $\delta${subject.terms.effect_unit}"
+    first: Columns = {heading: (list(found), subject.terms.distance_cell)}
     return [
         Text(
             r"@table:delta shows the designs that other values of $\delta$ would give, each "
@@ -63,6 +64,7 @@ def _table(
     found: Mapping[float, Evaluation | None],
 ) -> Table:
     rows = list(found.values())
+    level = subject.rough if subject.trials else subject.level
     failed = " A dash marks a value at which no rule can be calibrated." * (None in rows)
     return tabulate(
         name,
@@ -70,7 +72,7 @@ def _table(
         first
         | {
             "Cutoff": ([each and each.rule.cutoff for each in rows], numbers.cutoff),
-            "Type I error": ([each and each.type1 for each in rows], subject.rough),
+            "Type I error": ([each and each.type1 for each in rows], level),
             "Power": ([each and each.power for each in rows], subject.rough),
             "PESS": ([each and each.pess for each in rows], subject.patients),
             "Maximum type I error": (

@@ -28,7 +28,7 @@ _PARTS = {
     ),
     "delta_rationale": (
         "Choice of the drift δ",
-        "Give the clinical grounds for regarding a drift of {delta} as important.",
+        "Give the clinical grounds for regarding a drift by {delta} as important.",
     ),
 }
 

@@ -41,19 +41,20 @@ def borrowed_from(subject: Subject) -> str:
 def _synopsis(subject: Subject) -> str:
     design, terms, result, chance = subject.design, subject.terms, subject.result, subject.chance
     without = f", against {chance(result.no_borrowing['power'])} without borrowing"
+    worth = f", and the prior is worth {subject.patients(result.pess)} patients on average"
     cap = design.type1_cap
     capped = f" it is capped at {numbers.given_percent(cap)}, and" if cap else ""
     return (
         f"This randomised trial tests whether treatment is {terms.claim} to control on a "
         f"{terms.endpoint} endpoint, in {design.n_control + design.n_treatment:,} evaluable "
         f"patients: {design.n_treatment:,} on treatment and {design.n_control:,} on control. "
-        f"The Bayesian analysis {borrowed_from(subject)}. The trial succeeds if the posterior "
-        f"probability that {terms.benefit} exceeds {numbers.cutoff(result.cutoff)}. "
-        f"With {terms.at(design.control)}, the one-sided type I error is "
-        f"{subject.level(result.type1)}, and the power is {chance(result.power)} if "
-        f"{terms.planned_effect}{without * subject.borrows}. The type I error depends on the true "
-        f"control {terms.quantity}: over {terms.span(*design.control_range)}{capped} its maximum "
-        f"is {chance(result.max_type1)}, at {subject.peak}."
+        f"The Bayesian analysis {borrowed_from(subject)}. The trial succeeds if there is a "
+        f"posterior probability above {numbers.cutoff(result.cutoff)} that {terms.benefit}. "
+        f"With {terms.at(subject.model.control)}, the one-sided type I error is "
+        f"{subject.level(result.type1)}{worth * subject.borrows}. If {terms.planned_effect}, the "
+        f"power is then {chance(result.power)}{without * subject.borrows}. The type I error "
+        f"depends on the true control {terms.quantity}: over {terms.span(*subject.model.control_range)}"
+        f"{capped} its maximum is {chance(result.max_type1)}, at {subject.peak}."
     )
 
 
@@ -63,7 +64,7 @@ def main_figures(subject: Subject, caption: str) -> Table:
     rows = [
         ("Evaluable patients", f"{design.n_control:,} control, {design.n_treatment:,} treatment"),
         ("Success rule", f"Posterior probability of {terms.claim_noun} above {cutoff}"),
-        ("Planning value", terms.at(design.control).removeprefix("a ").capitalize()),
+        ("Planning value", terms.at(subject.model.control).removeprefix("a ").capitalize()),
         ("Nominal one-sided level α", numbers.given_percent(design.alpha)),
         ("Type I error at the planning value", subject.with_error("type1")),
         (

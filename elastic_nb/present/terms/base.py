@@ -24,7 +24,9 @@ class Terms(ABC):
     estimation_scale: ClassVar[str]  # of bias, mean squared error and width
     claim_basis: ClassVar[str]  # a sentence on what the prior probability of the claim rests on
     updating_note: ClassVar[str] = ""  # on the picture of prior and posterior, after a space
-    typical_arm: ClassVar[str] = ""  # what else an arm with a given result shows, after a space
+    sparse_data: ClassVar[str] = ""  # why type I error can be high without borrowing, likewise
+    estimate_note: ClassVar[str] = ""  # under a table of studies, likewise
+    typical_arm: ClassVar[str] = ""  # what else an arm with a given result shows, likewise
     contrast: ClassVar[str] = r"\theta_t - \theta_c"  # the effect, in LaTeX
 
     def __init__(self, design: Design) -> None:
@@ -60,6 +62,10 @@ class Terms(ABC):
         """A drift or a margin, as the user gave it."""
         return numbers.given(distance)
 
+    def distance_cell(self, distance: float) -> str:
+        """Without its unit."""
+        return numbers.given(distance)
+
     # The effect and the claim
 
     @abstractmethod
@@ -92,6 +98,10 @@ class Terms(ABC):
         return margin if self.design.better == "lower" else -margin
 
     @property
+    def margin(self) -> str:
+        return self.distance(self.design.margin or 0)
+
+    @property
     def claim(self) -> str:
         return "non-inferior" if self.design.margin else "superior"
 
@@ -109,13 +119,13 @@ class Terms(ABC):
     @property
     def benefit(self) -> str:
         """The alternative hypothesis in words."""
-        better, margin = self.design.better, self.design.margin
-        if not margin:
+        better = self.design.better
+        if not self.design.margin:
             return f"the {self.quantity} is {better} on treatment than on control"
         worse = "above" if better == "lower" else "below"
         return (
             f"the treatment {self.quantity} is not {worse} the control {self.quantity} by "
-            f"{self.distance(margin)} or more"
+            f"{self.margin} or more"
         )
 
     @property

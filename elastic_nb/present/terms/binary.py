@@ -19,7 +19,14 @@ class BinaryTerms(Terms):
     test_name = "score test for a difference in rates, without continuity correction"
     power_method = "the normal approximation"
     power_source = ("score test",)
-    claim_basis = "This takes the control rate from the design prior, and the treatment rate from its initial prior."
+    claim_basis = (
+        "The prior figure takes the control rate from the design prior, and the treatment rate from its "
+        "initial prior."
+    )
+    sparse_data = (
+        " Where few patients have the event, or few lack it, the initial prior lets a small "
+        "difference pass the cutoff."
+    )
     estimation_scale = "the difference in rates, as proportions"
 
     @property
@@ -33,7 +40,10 @@ class BinaryTerms(Terms):
         return Axis(self.heading(words), ".3~p")
 
     def distance(self, distance: float) -> str:
-        return f"{numbers.given(100 * distance)} percentage point{'s' * (distance != 0.01)}"
+        return f"{self.distance_cell(distance)} percentage point{'s' * (distance != 0.01)}"
+
+    def distance_cell(self, distance: float) -> str:
+        return numbers.given(100 * distance)
 
     def effect(self, effect: float) -> str:
         return numbers.fixed(100 * effect, self._decimals)

@@ -17,7 +17,7 @@ class NormalTerms(Terms):
     interval_name = "95% confidence interval"
     test_name = "two-sample t test with a pooled variance"
     power_method = "the non-central t distribution"
-    claim_basis = "This is the limit as the prior of the treatment mean becomes flat."
+    claim_basis = "The prior figure is the limit as the prior of the treatment mean becomes flat."
     estimation_scale = "the difference in means"
     typical_arm = " An arm’s outcomes have the planned standard deviation."
 

@@ -19,13 +19,17 @@ class SurvivalTerms(Terms):
     observed_name = "the ratio of observed events to those expected at the historical hazard"
     interval_name = "exact Poisson 95% confidence interval"
     test_name = "logrank test"
-    power_method = "the expected number of events"
+    power_method = "the approximation from the expected number of events"
     power_source = ("schoenfeld",)
-    claim_basis = "This follows from the prior of the hazard ratio, which history does not touch."
+    claim_basis = "The prior figure follows from the prior of the hazard ratio, not from history."
     estimation_scale = "the logarithm of the hazard ratio"
     updating_note = (
         " The curves follow hazards that stand in one ratio to history in every interval, and use "
         "the control arm alone."
+    )
+    estimate_note = (
+        " The ratio is the number of events over the number expected at the hazard that is "
+        "fitted to all history."
     )
     typical_arm = " An arm has the events and time at risk that are expected at its hazard."
     contrast = r"e^{\beta}"
@@ -74,6 +78,10 @@ class SurvivalTerms(Terms):
     @property
     def boundary(self) -> float:
         return self.design.margin or 1.0
+
+    @property
+    def margin(self) -> str:
+        return f"{numbers.given(self.boundary)} for the hazard ratio"
 
     @property
     def benefit(self) -> str:
