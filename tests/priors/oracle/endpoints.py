@@ -17,6 +17,7 @@ def columns(components, *keys):
 
 class Endpoint:
     parts = (0,)
+    sigma = 1.0  # the unit of the link scale
     reach = 1e5  # a shape of 0.001 has a tail this long on the link scale
 
     def __init__(self, design):
@@ -189,7 +190,8 @@ class Survival(Endpoint):
     def __init__(self, design):
         super().__init__(design)
         self.parts = range(len(design["cuts"]) + 1)
-        events, exposure = (0.1 + self.merged()[key] for key in ("events", "exposure"))
+        pooled = self.merged()
+        events, exposure = self.initial[0] + pooled["events"], self.initial[1] + pooled["exposure"]
         self.hazards, self.shares = events / exposure, events / events.sum()
 
     def summary(self, arm):

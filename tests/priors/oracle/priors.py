@@ -138,7 +138,7 @@ class Oracle:
             return np.append(slab, 20), np.append(0.98 * weight, 0.02)
         edges = [-30, -20, -12, -8, *range(-6, 18, 2), 22, 30]
         log_precision, weight = rule(np.array(edges, float), order=5)
-        return np.exp(log_precision), weight
+        return np.exp(log_precision) / self.endpoint.sigma**2, weight
 
     @cached_property
     def _blurs(self):
