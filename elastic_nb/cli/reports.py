@@ -40,7 +40,7 @@ def write_reports(
     with working("Writing reports" if indexed else "Writing the report", len(entries)) as advance:
         for outcome in batch.run(entries, out, style, runner, force=force):
             outcomes[outcome.entry.name] = outcome
-            _tell(outcome)
+            _tell(outcome, alone=not indexed)
             advance()
     errors = [outcome.error for outcome in outcomes.values() if outcome.error]
     if indexed:
@@ -53,7 +53,8 @@ def write_reports(
     return 2 if all(isinstance(error, DesignError) for error in errors) else 1
 
 
-def _tell(outcome: Outcome) -> None:
+def _tell(outcome: Outcome, *, alone: bool) -> None:
+    """In a batch, the designs' own warnings are left to the index."""
     entry = outcome.entry
     name = entry.name if entry.varied else entry.file.name
     if outcome.error:
@@ -61,5 +62,5 @@ def _tell(outcome: Outcome) -> None:
         print(f"{name}: {outcome.reason}{details}", file=sys.stderr)
         return
     print(f"{'Up to date:' if outcome.skipped else 'Wrote'} {outcome.folder}", flush=True)
-    for warning in outcome.warnings:
+    for warning in [*outcome.warnings, *(outcome.figures["warnings"] if alone else [])]:
         print(f"{name}: warning: {warning}", file=sys.stderr)

@@ -30,7 +30,7 @@ The runner. It validates the design, sets the parameter `design` to `Design.to_d
 evaluates nothing itself. The notebook shows one `Title` first, and once
 `Attachment("result.json", result.to_json())`. The analysis notebook is given the mappings
 `result` and `trial` (`control` and `treatment`), and attaches `analysis.json`. A `DesignError`
-in the kernel reaches the user as bad input.
+in the kernel reaches the user as bad input. A very large parameter comes as a JSON file's path.
 """
 
 import csv
@@ -154,7 +154,7 @@ def table(
 def figure(name: str, caption: str, chart: Any) -> Figure:
     """A numbered altair chart in the theme, also written to `figures/NAME.svg` and `.png`.
 
-    `chart` may also be a Vega-Lite mapping. It keeps its size, unless wider than the page.
+    `chart` may also be a Vega-Lite mapping. It keeps its size, unless too large for a page.
     """
     return Figure(name, caption, to_svg(chart))
 

@@ -75,7 +75,8 @@ def design_job(design: "Design", style: Style) -> Job:
 
     check(design)
     notebook = "multiple_histories" if len(design.historical) > 1 else design.endpoint
-    return Job("design", _notebook(notebook), {"design": design.to_dict()}, style)
+    keys = {"title": design.title, **design.to_dict()}
+    return Job("design", _notebook(notebook), {"design": keys}, style)
 
 
 def analysis_job(result: "Result", control: Any, treatment: Any, style: Style) -> Job:

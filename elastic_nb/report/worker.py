@@ -4,6 +4,7 @@ It lives only while that input stays open. However its parent ends, no kernel is
 """
 
 import contextlib
+import json
 import os
 import pickle
 import shutil
@@ -21,12 +22,21 @@ from elastic_nb.report.export import export
 from elastic_nb.report.jobs import Built, Job
 from elastic_nb.report.notebook import execute, read_blocks
 
+# Bytes of JSON. A kernel is slow to compile more, so it goes into a file beside the notebook.
+_LARGEST_PARAMETER = 200_000
+
 
 def build(job: Job) -> Built:
-    notebook = execute(job.notebook, job.parameters)
+    parameters, files = dict(job.parameters), {}
+    for name, value in job.parameters.items():
+        if len(content := json.dumps(value).encode()) > _LARGEST_PARAMETER:
+            parameters[name] = file = f"{name}.json"
+            files[file] = content
+            Path(file).write_bytes(content)
+    notebook = execute(job.notebook, parameters)
     built = export(read_blocks(notebook), job.style)
-    built.files["report.ipynb"] = nbformat.writes(notebook).encode()
-    return built
+    files |= {**built.files, "report.ipynb": nbformat.writes(notebook).encode()}
+    return Built(files, built.warnings)
 
 
 def _end_with_parent(scratch: str) -> None:

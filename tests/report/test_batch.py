@@ -51,6 +51,12 @@ def test_vary_gives_each_combination_and_an_index(cli, write_design, read_summar
             assert f">{result.max_type1:.1%}<" in page
 
 
+def test_one_design_has_no_index_and_its_warnings_are_printed(cli, write_design, runs):
+    done = cli("report", write_design("trial", "robust_weight: 0.5"), *HTML)
+    assert (done.status, list(OUT.iterdir())) == (0, [OUT / "trial"])
+    assert done.err.startswith("trial.yaml: warning: ") and "robust_weight" in done.err
+
+
 def test_user_text_stays_text_in_the_index(cli, write_design, read_summary, runs):
     title = "=HYPERLINK(1) <script>x</script> $a$"
     cli(

@@ -145,6 +145,14 @@ def test_nothing_in_the_pdf_passes_the_margins(folder, pdftotext):
     assert max(map(float, re.findall(r'xMax="(.*?)"', boxes))) < 595.3 - margin + overhang
 
 
+def test_a_tall_chart_shrinks_to_the_page_in_proportion():
+    tall = blocks.figure("tall", "Tall.", {**CHART, "height": 2500})
+    files = export([Title("T"), tall], Style(("docx",))).files
+    (shape,) = docx.Document(io.BytesIO(files["report.docx"])).inline_shapes
+    assert 150 < shape.height.mm < 297 - 2 * 25
+    assert shape.height > 4 * shape.width
+
+
 def test_a_character_without_a_font_is_spelt_out_with_a_warning(pdftotext):
     unassigned = "\U0003fff0"
     built = export([Title("T"), Text(plain(f"δ {unassigned}"))], Style(("pdf",)))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from xml.etree import ElementTree
 
 from elastic_nb.present import blocks
 from elastic_nb.present.blocks import Block
@@ -13,6 +14,7 @@ _HEADING = re.compile(r"^#(#{1,2}) +(.+)$", re.MULTILINE)
 
 # The text of an A4 page is 160 mm wide.
 TEXT_POINTS = 453
+_TALLEST_FIGURE = 600  # points, which leaves room for a caption
 _POINTS_PER_PIXEL = 0.75
 
 
@@ -99,6 +101,13 @@ def _div(kind: str, markdown: str) -> str:
     return f"::: {kind}\n{markdown}\n\n:::"
 
 
+def _share_of_width(svg: str) -> float:
+    """A chart keeps its size, unless that is too wide or too tall for the page."""
+    size = ElementTree.fromstring(svg).attrib
+    width, height = (float(size[side]) * _POINTS_PER_PIXEL for side in ("width", "height"))
+    return min(1, width * min(1, _TALLEST_FIGURE / height) / TEXT_POINTS)
+
+
 def _to_markdown(block: Block, numbering: _Numbering) -> str:
     match block:
         case blocks.Text(markdown):
@@ -116,8 +125,6 @@ def _to_markdown(block: Block, numbering: _Numbering) -> str:
             note = _div("table-note", block.note) if block.note else ""
             return _div("table", f"{grid}\n\nTable: {caption}\n\n{note}")
         case blocks.Figure(name, caption, svg):
-            pixels = float(re.findall(r'<svg [^>]*?\bwidth="([\d.]+)"', svg)[0])
-            share = min(1, pixels * _POINTS_PER_PIXEL / TEXT_POINTS)
             caption = numbering.caption("figure", name, caption)
-            return f"![{caption}]({name}){{width={share:.1%}}}"
+            return f"![{caption}]({name}){{width={_share_of_width(svg):.1%}}}"
     return ""
