@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 
 from cachetools import LRUCache
 
+from elastic_nb.interruption import checkpoint
+
 T = TypeVar("T")
 
 _BYTES = 400 * 2**20
@@ -18,6 +20,7 @@ _lock = threading.Lock()
 
 def remembered(key: Hashable, compute: Callable[[], T]) -> T:
     """`compute()`, whose result has `nbytes`. The key must hold all that it depends on."""
+    checkpoint()  # every long computation passes here often
     with _lock:
         item = _store.get(key)
     if item is None:

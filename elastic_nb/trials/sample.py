@@ -9,6 +9,7 @@ import numpy as np
 from elastic_nb.endpoints.arms import Arms, Rows
 from elastic_nb.endpoints.mixture import Mixture
 from elastic_nb.endpoints.posterior import Posterior, Sketch, probit
+from elastic_nb.interruption import checkpoint
 from elastic_nb.model import Model
 from elastic_nb.numerics import Array
 from elastic_nb.trials.screening import refined
@@ -24,6 +25,7 @@ class Sample:
     treatment: Arms
 
     def _posterior(self, rows: Rows) -> Posterior:
+        checkpoint()
         arms = self.control.take(rows), self.treatment.take(rows)
         return self.model.endpoint.posterior(self.prior.take(rows), *arms)
 
