@@ -82,7 +82,7 @@ class ControlArms:
 
     @cached_property
     def pess(self) -> Array:
-        return self.model.prior.pess(self.g, self.arms)
+        return np.broadcast_to(self.model.prior.pess(self.g, self.arms), self.results.shape)
 
     def probability(self, treatment: Array) -> Array:
         """P, against treatment arms that show these results."""

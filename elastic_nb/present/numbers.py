@@ -26,9 +26,9 @@ def in_full(value: float) -> str:
     return np.format_float_positional(float(value), precision=12, fractional=False, trim="-")
 
 
-def given(value: float) -> str:
+def given(value: float, digits: int = 8) -> str:
     """A number that the user chose, as they would have typed it."""
-    return in_full(float(f"{value:.6g}")).replace("-", "−")
+    return in_full(float(f"{value:.{digits}g}")).replace("-", "−")
 
 
 def given_percent(value: float) -> str:

@@ -50,20 +50,21 @@ class SurvivalAppraiser(Appraiser[Survival, SurvivalStudy]):
             exposure = [significant(each, 4) for each in exposure]
         table = None
         if role is Role.CONTROL:
-            table = LifeTable(*(tuple(each.tolist()) for each in course[:3]))
+            occupied = course.events + course.censored > 1e-12
+            table = LifeTable(*(tuple(each[occupied].tolist()) for each in course[:3]))
         return SurvivalStudy(
             name=role.name, n=n, events=tuple(events), exposure=tuple(exposure), life_table=table
         )
 
     def estimate(self, study: SurvivalStudy) -> Estimate:
         """Observed events over those expected at history's hazards."""
-        events, expected = sum(study.events), max(float(self.hazards @ study.exposure), 1e-300)
+        events, expected = sum(study.events), float(self.hazards @ study.exposure) or 0.5
         lower = special.gammaincinv(events, TAIL) if events else 0.0
         upper = special.gammaincinv(events + 1, 1 - TAIL)
         return Estimate(events / expected, float(lower / expected), float(upper / expected))
 
     def history_posterior(self) -> tuple[float, float]:
-        events = sum(self.endpoint.history.events)
+        events = sum(self.endpoint.history.events) or 0.5
         return events, events
 
     def claim_probability(self, control: Array) -> Array:

@@ -21,7 +21,7 @@ def borrowing(findings: Findings) -> list[Block]:
     if findings.borrows:
         worth = (
             "The prior effective sample size (PESS) is "
-            f"{pess_definition(model.prior, findings.several)}. It comes to {analysis.pess:,.1f} "
+            f"{pess_definition(findings, model.prior)} The PESS comes to {analysis.pess:,.1f} "
             f"patients, or {analysis.pess / analysis.n_control:.2f} times the concurrent controls."
         )
     chart = updating_chart(

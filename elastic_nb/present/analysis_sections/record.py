@@ -6,7 +6,7 @@ from elastic_nb.present.blocks import Block, Text, figure
 from elastic_nb.present.cautions import warning_boxes
 from elastic_nb.present.charts.survival import kaplan_meier_lines, survival_chart
 from elastic_nb.present.markup import code
-from elastic_nb.present.sections.reproducibility import settings, software
+from elastic_nb.present.sections.reproducibility import privacy, settings, software
 from elastic_nb.present.sections.summary import main_figures
 from elastic_nb.present.studies import covariate_table, file_hashes, row_counts, study_table
 from elastic_nb.present.tables import Columns, facts, tabulate, words
@@ -88,5 +88,6 @@ def reproducibility(findings: Findings) -> list[Block]:
             "@table:reproducibility identifies what it was computed from."
         ),
         facts("reproducibility", "Software and hashes.", rows),
+        *privacy("The executed notebook holds", [*findings.studies, *findings.trial.studies]),
         *settings(findings),
     ]

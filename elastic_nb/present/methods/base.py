@@ -6,6 +6,8 @@ The subscript h stands for history, and runs over the studies where there are se
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+import numpy as np
+
 from elastic_nb.present.subject import Subject
 
 
@@ -17,8 +19,8 @@ class Formulas(ABC):
 
     def __init__(self, subject: Subject) -> None:
         self.subject, self.design = subject, subject.design
-        self.mixed = len(subject.model.prior.mixture(subject.control_arms.g[:, :1])) > 1
-        self.conjugate = not self.mixed and "commensurate" not in self.design.prior
+        self.form = subject.model.prior.mixture(np.ones((len(subject.rule.functions), 1)))
+        self.conjugate = len(self.form) == 1 and self.form.factor is None
 
     @abstractmethod
     def model(self) -> str:

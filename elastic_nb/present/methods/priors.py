@@ -92,7 +92,7 @@ def _elastic_power(subject: Subject, formulas: Formulas) -> list[Block]:
 
 
 def _elastic_commensurate(subject: Subject, formulas: Formulas) -> list[Block]:
-    if subject.model.prior.mixture(subject.control_arms.g[:, :1]).factor is None:
+    if formulas.form.factor is None:
         same = "For a normal mean the elastic commensurate prior equals the elastic prior."
         return [*_elastic(subject, formulas), Text(same)]
     each = " Each study gives one such factor, with its own share." * subject.several
@@ -121,7 +121,11 @@ def _power(subject: Subject, formulas: Formulas) -> list[Block]:
 
 
 def _commensurate(subject: Subject, formulas: Formulas) -> list[Block]:
-    precision = r"The logarithm of $\tau$ is uniform on (−30, 30)."
+    unit = subject.model.endpoint.link_unit
+    scaled = r"\tau" if unit == 1 else rf"\tau \times {in_full(unit**2)}"
+    precision = f"The logarithm of ${scaled}$ is uniform on (−30, 30)."
+    if unit != 1:
+        precision += " The factor is the variance within the historical data."
     if subject.design.commensurate_prior == "spike_slab":
         precision = r"With probability 0.98, $\tau$ is uniform on (1, 2); otherwise it is 20."
     return [
@@ -146,7 +150,7 @@ def meta_analysis_model(subject: Subject, formulas: Formulas) -> str:
         f"{subject.terms.quantity} under a random-effects model{subject.cite('map')}. "
         f"{formulas.study_effect()} Effects are normal, with an overall mean and a standard "
         rf"deviation $\tau$ between studies. The prior of the overall mean is {overall}, and that "
-        rf"of $\tau$ is half-normal with scale {numbers.given(scale)}."
+        rf"of $\tau$ is half-normal with scale {numbers.given(scale, 6)}."
     )
 
 

@@ -7,7 +7,7 @@ from elastic_nb.present.numbers import in_full, listed
 
 class SurvivalFormulas(Formulas):
     estimator = r"the exponential of the posterior mean of $\beta$"
-    link = "the logarithm of each interval’s control hazard"
+    link = "the logarithm of the control hazard"
 
     def model(self) -> str:
         r, s = map(in_full, self.design.initial_prior)
@@ -65,7 +65,7 @@ class SurvivalFormulas(Formulas):
     def study_effect(self) -> str:
         return (
             r"Let $D_j$ and $F_j$ be the events and the time at risk of all history in interval "
-            r"$j$, and $\ell_j = (0.1 + D_j)/(0.1 + F_j)$. A study’s effect is the logarithm of "
+            r"$j$, and $\ell_j = (r_0 + D_j)/(s_0 + F_j)$. A study’s effect is the logarithm of "
             r"the factor by which its hazards differ from $\ell_j$; its total number of events is "
             "Poisson."
         )
@@ -80,7 +80,7 @@ class SurvivalFormulas(Formulas):
             "\n\n"
             rf"$$\lambda_j \sim \mathrm{{Gamma}}\left({r},\ {s}\right),$$"
             "\n\n"
-            r"where the shares $\pi_j$ are proportional to $0.1 + D_j$ and sum to 1."
+            r"where the shares $\pi_j$ are proportional to $r_0 + D_j$ and sum to 1."
         )
 
     def predictive(self) -> str:

@@ -22,6 +22,7 @@ def alternatives(subject: Subject) -> list[Block]:
     design, terms, evaluation = subject.design, subject.terms, subject.evaluation
     rows = [(THIS_DESIGN, evaluation), *evaluation.comparators]
     remarks = [*_matched(subject, rows), *_capped(subject, rows)]
+    shifted = ", with its null hypothesis at the margin" if design.margin else ""
     return [
         Text(
             "### Other designs\n\n@table:comparison sets this design beside others, each with its "
@@ -33,7 +34,7 @@ def alternatives(subject: Subject) -> list[Block]:
         *remarks,
         Text(
             f"As a check against other software: the usual frequentist test of {terms.claim_noun} "
-            f"is the {terms.test_name}. At a one-sided level of "
+            f"is the {terms.test_name}{shifted}. At a one-sided level of "
             f"{numbers.given_percent(design.alpha)}, and with no historical data, its power is "
             f"{numbers.percent(subject.appraiser.frequentist_power())} by "
             f"{terms.power_method}{subject.cite(*terms.power_source)}."
@@ -82,8 +83,8 @@ def _definitions(subject: Subject) -> list[Block]:
     items = []
     for label, other in subject.evaluation.comparators:
         phrase, *works = in_a_phrase(other.design)
-        pess = pess_definition(other.model.prior, subject.several)
-        items.append(f"*{plain(label)}* uses {phrase}{subject.cite(*works)}. Its PESS is {pess}.")
+        pess = pess_definition(subject, other.model.prior)
+        items.append(f"*{plain(label)}* uses {phrase}{subject.cite(*works)}. Its PESS is {pess}")
     return [bullets(items)] if items else []
 
 

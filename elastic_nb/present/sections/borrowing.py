@@ -13,18 +13,28 @@ from elastic_nb.present.subject import Subject
 from elastic_nb.priors.base import Prior
 from elastic_nb.priors.elastic import Elastic
 
+_SYMBOLS = {
+    "τv/(1 + τv)": r"$\tau v/(1 + \tau v)$",
+    "where v ": "where $v$ ",
+    "g times": "$g$ times",
+    "'": "’",
+}
 
-def pess_definition(prior: Prior, several: bool) -> str:
-    """The prior's own definition, with its symbols set as such."""
-    text = prior.pess_definition if several else prior.pess_definition.partition(", summed")[0]
-    symbols = {
-        "τv/(1 + τv)": r"$\tau v/(1 + \tau v)$",
-        "where v ": "where $v$ ",
-        "g times": "$g$ times",
-    }
-    for written, formula in symbols.items():
+
+def pess_definition(subject: Subject, prior: Prior) -> str:
+    """The prior's own definition, with its symbols set as such: "the PESS is ..."."""
+    text = prior.pess_definition
+    if not subject.several:
+        text = text.partition(", summed")[0]
+    for written, formula in _SYMBOLS.items():
         text = text.replace(written, formula)
-    return text.replace("'", "’")
+    mixture = prior.components or (prior.map and prior.map.fitted)
+    if not mixture:
+        return f"{text}."
+    method = "its mean and variance"
+    if mixture.information_ratio:
+        method = f"the expected local information ratio{subject.cite('ess')}"
+    return f"{text}. That size is measured by {method}."
 
 
 def borrowing(subject: Subject) -> list[Block]:
@@ -40,7 +50,7 @@ def borrowing(subject: Subject) -> list[Block]:
     mean, most = subject.result.pess, max(float(arms.pess.max()), subject.result.pess)
     text = (
         "The prior effective sample size (PESS) is the number of control patients that the prior "
-        f"is worth. Here it is {pess_definition(subject.model.prior, subject.several)}. "
+        f"is worth. Here it is {pess_definition(subject, subject.model.prior)} "
     )
 
     def ratio(pess: float) -> str:
@@ -49,7 +59,9 @@ def borrowing(subject: Subject) -> list[Block]:
     controls = f"the {design.n_control:,} concurrent controls"
     blocks: list[Block]
     if arms.pess.min() == arms.pess.max():
-        blocks = [Text(f"{text}That is {patients(mean)} patients, or {ratio(mean)} {controls}.")]
+        blocks = [
+            Text(f"{text}It comes to {patients(mean)} patients, or {ratio(mean)} {controls}.")
+        ]
     else:
         chart = curves(
             [Line("PESS", arms.results, arms.pess)],

@@ -1,5 +1,7 @@
 """The rule at work: example trials, and the treatment result that each control result needs."""
 
+from functools import partial
+
 import numpy as np
 
 from elastic_nb.appraisal.typical import ControlArms, Example
@@ -30,9 +32,10 @@ def _examples(subject: Subject) -> list[Block]:
         "Control": ([terms.result(each.control) for each in found], str),
         "Treatment": ([terms.result(each.treatment) for each in found], str),
     }
-    if subject.rule.functions:
-        columns["$T$"] = ([_spread(each.congruence, 2) for each in found], str)
-        columns["$g$"] = ([_spread(each.g, 3) for each in found], str)
+    outcomes = [measure.aspect == "outcome" for measure in subject.model.measures]
+    if outcomes:
+        columns["$T$"] = ([_spread(each.congruence[outcomes], 2) for each in found], str)
+        columns["$g$"] = ([_spread(each.g[outcomes], 3) for each in found], str)
     columns |= {
         "PESS": ([each.pess for each in found], "{:,.1f}".format),
         "$P$": (
@@ -41,13 +44,14 @@ def _examples(subject: Subject) -> list[Block]:
         ),
         "Success": ([each.success for each in found], lambda success: "Yes" if success else "No"),
     }
-    ranges = " Where there are several values of $T$ and $g$, their range is given."
+    ranges = " For $T$ and $g$, the range over the studies is given."
+    why = ", since that is where borrowing favours treatment"
     null = "is worse by the margin" if subject.design.margin else "shows no effect"
     return [
         Text(
             "### Example trials\n\n@table:examples applies the rule to a control arm that agrees "
             "with history, to a borderline one, and to one in conflict with it. The last two do "
-            "better than history, since that is where borrowing favours treatment. "
+            f"better than history{why * subject.borrows}. "
             "Each is paired first with a treatment arm that shows the planned effect, and then "
             f"with one that {null}, as nearly as the data allow."
         ),
@@ -57,7 +61,7 @@ def _examples(subject: Subject) -> list[Block]:
             columns,
             note=f"Success needs $P > {numbers.cutoff(subject.rule.cutoff)}$."
             + otherwise_typical(subject)
-            + ranges * (len(subject.rule.functions) > 1),
+            + ranges * (sum(outcomes) > 1),
         ),
         *_by_interval(subject, found),
     ]
@@ -108,17 +112,17 @@ def _boundary(subject: Subject) -> list[Block]:
     start = int(np.abs(arms.results - subject.model.prior.centre).argmin()) % every
 
     def columns(rows: slice) -> Columns:
+        control, treated = (
+            partial(terms.observed, n=n) for n in (design.n_control, design.n_treatment)
+        )
         found: Columns = {
-            "Control": (arms.results[rows].tolist(), lambda v: terms.observed(v, design.n_control))
+            f"Control{terms.out_of(design.n_control)}": (arms.results[rows].tolist(), control)
         }
         if subject.borrows:
             found["PESS"] = (arms.pess[rows].tolist(), "{:,.1f}".format)
-        for name, values in needed.items():
-            heading = f"Treatment {side}" + ", without borrowing" * (name == NO_BORROWING)
-            found[heading] = (
-                values[rows].tolist(),
-                lambda v: terms.observed(v, design.n_treatment),
-            )
+        headings = (f"Treatment {side}", "The same without borrowing")
+        for heading, values in zip(headings, needed.values(), strict=False):
+            found[heading + terms.out_of(design.n_treatment)] = (values[rows].tolist(), treated)
         return found
 
     caption = f"The treatment result that success needs, as {terms.observed_name}."

@@ -12,29 +12,26 @@ from elastic_nb.present.terms.survival import SurvivalTerms
 
 
 def objective(subject: Subject) -> list[Block]:
-    design, terms = subject.design, subject.terms
-    alternative = subject.model.alternative(subject.model.control)
+    design, terms, model = subject.design, subject.terms, subject.model
     margin = f", with a margin of {terms.margin}" if design.margin else ""
-    spread = ""
+    treated = spread = ""
+    if not isinstance(terms, SurvivalTerms):
+        treated = f", at {terms.value(model.alternative(model.control).treatment)}"
     if design.sd:
-        spread = (
-            f" The standard deviation is taken as {numbers.significant(design.sd, 4)} in both arms."
-        )
-    treated = (
-        "" if isinstance(terms, SurvivalTerms) else f", at {terms.value(alternative.treatment)}"
-    )
+        spread = f" The standard deviation is taken as {numbers.given(design.sd, 4)} in both arms."
+    meaning = "so large that borrowing should stop" if subject.rule.functions else "important"
     return [
         Text(
             f"The objective is to show that treatment is {terms.claim} to control{margin}. The "
-            f"trial has a {terms.endpoint} endpoint, and a {design.better} {terms.quantity} is better. "
-            f"With {terms.symbols}, the hypotheses are\n\n"
+            f"trial has a {terms.endpoint} endpoint, and a {design.better} {terms.quantity} is "
+            f"better. With {terms.symbols}, the hypotheses are\n\n"
             rf"$$H_0: {terms.hypothesis(null=True)} \quad \text{{against}} \quad "
             f"H_1: {terms.hypothesis()}.$$\n\n"
             f"The nominal one-sided level is $\\alpha$ = {numbers.given_percent(design.alpha)}. "
             f"Every type I error in this report is the probability of success when {terms.null}."
         ),
         Text(
-            f"The trial is planned for {terms.at(subject.model.control)}: the *planning value*. Power is "
+            f"The trial is planned for {terms.at(model.control)}: the *planning value*. Power is "
             f"the probability of success if {terms.planned_effect}{treated}.{spread} The "
             f"{design.n_control:,} control and {design.n_treatment:,} treated patients are those "
             "who can be evaluated; enrolment must allow for any who cannot."
@@ -42,7 +39,7 @@ def objective(subject: Subject) -> list[Block]:
         Text(
             f"*Drift* is any departure of the true control {terms.quantity} from {subject.centre}. "
             f"A drift by {terms.distance(design.delta)}, written $\\delta$, is regarded as "
-            + ("so large that borrowing should stop." if subject.rule.functions else "important.")
+            f"{meaning}."
         ),
         *_timing(subject),
     ]

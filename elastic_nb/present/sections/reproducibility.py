@@ -1,6 +1,6 @@
 """What is needed to compute the report again, and the works that it cites."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import yaml
@@ -11,6 +11,7 @@ from elastic_nb.present.references import WORKS
 from elastic_nb.present.studies import file_hashes
 from elastic_nb.present.subject import Subject
 from elastic_nb.present.tables import facts
+from elastic_nb.studies import Study
 
 _PATIENT_LEVEL = {"life_table": "times", "values": "outcomes"}
 _PACKAGES = {"python": "Python", "numpy": "NumPy", "scipy": "SciPy"}
@@ -48,7 +49,7 @@ def reproducibility(subject: Subject) -> list[Block]:
             "Quote it in the protocol, so that the analysis can be shown to use the planned rule."
         ),
         facts("reproducibility", "Software and hashes.", rows),
-        *_privacy(subject),
+        *privacy("The file `result.json` and the executed notebook hold", subject.studies),
         *settings(subject),
     ]
 
@@ -57,19 +58,18 @@ def software(versions: Mapping[str, str]) -> str:
     return ", ".join(f"{_PACKAGES.get(name, name)} {each}" for name, each in versions.items())
 
 
-def _privacy(subject: Subject) -> list[Block]:
-    studies = subject.result.to_dict()["design"].get("historical", ())
-    held = [what for key, what in _PATIENT_LEVEL.items() if any(each.get(key) for each in studies)]
+def privacy(holder: str, studies: Sequence[Study]) -> list[Block]:
+    """`holder` starts the sentence, up to and including its verb."""
+    held = [
+        what for key, what in _PATIENT_LEVEL.items() if any(vars(each).get(key) for each in studies)
+    ]
     if not held:
         return []
-    return [
-        Callout(
-            "note",
-            f"**Patient-level data.** The file `result.json` and the executed notebook hold the "
-            f"historical patients’ individual {held[0]}, without identifiers. Share them as you "
-            "would share those data.",
-        )
-    ]
+    text = (
+        f"**Patient-level data.** {holder} patients’ individual {held[0]}, without identifiers. "
+        "Share them only as you would share those data."
+    )
+    return [Callout("note", text)]
 
 
 def settings(subject: Subject) -> list[Block]:

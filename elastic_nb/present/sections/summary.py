@@ -43,7 +43,7 @@ def _synopsis(subject: Subject) -> str:
     without = f", against {chance(result.no_borrowing['power'])} without borrowing"
     worth = f", and the prior is worth {subject.patients(result.pess)} patients on average"
     cap = design.type1_cap
-    capped = f" it is capped at {numbers.given_percent(cap)}, and" if cap else ""
+    capped = f" is capped at {numbers.given_percent(cap)} and" if cap else ""
     return (
         f"This randomised trial tests whether treatment is {terms.claim} to control on a "
         f"{terms.endpoint} endpoint, in {design.n_control + design.n_treatment:,} evaluable "
@@ -52,9 +52,9 @@ def _synopsis(subject: Subject) -> str:
         f"posterior probability above {numbers.cutoff(result.cutoff)} that {terms.benefit}. "
         f"With {terms.at(subject.model.control)}, the one-sided type I error is "
         f"{subject.level(result.type1)}{worth * subject.borrows}. If {terms.planned_effect}, the "
-        f"power is then {chance(result.power)}{without * subject.borrows}. The type I error "
-        f"depends on the true control {terms.quantity}: over {terms.span(*subject.model.control_range)}"
-        f"{capped} its maximum is {chance(result.max_type1)}, at {subject.peak}."
+        f"power is then {chance(result.power)}{without * subject.borrows}. Over true "
+        f"{terms.span(*subject.model.control_range)}, the type I error{capped} reaches a maximum "
+        f"of {chance(result.max_type1)}, at {subject.peak}."
     )
 
 

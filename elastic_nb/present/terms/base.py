@@ -122,11 +122,9 @@ class Terms(ABC):
         better = self.design.better
         if not self.design.margin:
             return f"the {self.quantity} is {better} on treatment than on control"
-        worse = "above" if better == "lower" else "below"
-        return (
-            f"the treatment {self.quantity} is not {worse} the control {self.quantity} by "
-            f"{self.margin} or more"
-        )
+        side, shift = ("below", "plus") if better == "lower" else ("above", "minus")
+        quantity = self.quantity
+        return f"the treatment {quantity} is {side} the control {quantity} {shift} {self.margin}"
 
     @property
     def symbols(self) -> str:
@@ -151,3 +149,7 @@ class Terms(ABC):
     def observed(self, value: float, n: int) -> str:
         """An observed value, as it would be recorded in an arm of n patients."""
         return self.value(value)
+
+    def out_of(self, n: int) -> str:
+        """For the heading over such values, after a space."""
+        return ""

@@ -13,15 +13,16 @@ class BinaryTerms(Terms):
     endpoint = "binary"
     quantity = "rate"
     effect_name = "difference in rates"
-    result_name = observed_name = "events out of patients"
+    result_name = "events out of patients"
+    observed_name = "a number of events"
     effect_unit = " (percentage points)"
     interval_name = "exact (Clopper–Pearson) 95% confidence interval"
     test_name = "score test for a difference in rates, without continuity correction"
     power_method = "the normal approximation"
     power_source = ("score test",)
     claim_basis = (
-        "The prior figure takes the control rate from the design prior, and the treatment rate from its "
-        "initial prior."
+        "The prior figure takes the control rate from the design prior, and the treatment rate "
+        "from its initial prior."
     )
     sparse_data = (
         " Where few patients have the event, or few lack it, the initial prior lets a small "
@@ -61,4 +62,7 @@ class BinaryTerms(Terms):
         return f"{arm.events}/{arm.n}"
 
     def observed(self, value: float, n: int) -> str:
-        return f"{round(value * n)}/{n}"
+        return f"{round(value * n):,}"
+
+    def out_of(self, n: int) -> str:
+        return f" (of {n:,})"

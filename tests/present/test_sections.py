@@ -1,0 +1,234 @@
+"""Every kind of design gets a whole report, in words that are true for it."""
+
+import re
+from itertools import product
+
+import pandas as pd
+import pytest
+
+import elastic_nb as en
+from elastic_nb.appraisal.endpoints import appraiser_of
+from elastic_nb.design.keys import KEYS, PRIORS
+from elastic_nb.endpoints.arms import Role
+from elastic_nb.present import blocks as b
+from elastic_nb.report.export import export
+from elastic_nb.report.jobs import Style
+
+COMMON = {"n_control": 16, "n_treatment": 20, "alpha": 0.1, "trials": 256}
+FEW = {"q0": [0.5, 0.8], "q1": [0.3, 0.6]}
+STUDIES = {
+    "binary": [{"n": 60, "events": 27}, {"n": 40, "events": 22}],
+    "normal": [{"n": 40, "mean": 10, "sd": 2}, {"n": 30, "mean": 10.5, "sd": 2.2}],
+    "survival": [
+        {"n": 40, "events": [14, 12], "exposure": [32, 30]},
+        {"n": 30, "events": [9, 10], "exposure": [25, 28]},
+    ],
+}
+BASES = {
+    "binary": {"delta": 0.3},
+    "normal": {"delta": 2},
+    "survival": {"delta": 3, "cuts": [1], "follow_up": 3, "accrual": 1, "dropout": 0.05},
+}
+MIXTURES = {
+    "binary": [{"weight": 0.8, "a": 9, "b": 11}, {"weight": 0.2, "a": 1, "b": 1}],
+    "normal": [{"weight": 0.8, "mean": 10, "sd": 0.5}, {"weight": 0.2, "mean": 10, "sd": 2}],
+}
+AIMS = list(product(("higher", "lower"), (False, True)))  # what is better, and whether by a margin
+RAW_KEYS = re.compile("|".join(rf"\b{key}\b" for key in (*KEYS, *PRIORS) if "_" in key))
+
+
+def design(endpoint, prior="elastic", better="higher", margin=False, studies=1, **changes):
+    sign = 1 if better == "higher" else -1
+    size = {"binary": 0.25, "normal": 1.5}.get(endpoint)
+    aim = {"effect": sign * size} if size else {"effect": 2.0**sign}
+    if margin:
+        aim = {"effect": 0, "margin": size} if size else {"effect": 1, "margin": 2.0**-sign}
+    keys = COMMON | BASES[endpoint] | aim | (FEW if prior.startswith("elastic") else {})
+    if prior == "mixture":
+        keys |= {"mixture": MIXTURES[endpoint]} | ({"sd": 2} if endpoint == "normal" else {})
+    keys |= {"historical": STUDIES[endpoint][:studies] or None, "prior": prior, "better": better}
+    return en.Design(endpoint=endpoint, **keys | changes)
+
+
+def prose(blocks):
+    """All that a reader sees, but for the settings."""
+    parts = []
+    for block in blocks:
+        if isinstance(block, b.Text | b.Callout):
+            parts.append(block.markdown)
+        elif isinstance(block, b.Figure):
+            parts.append(block.caption)
+        elif isinstance(block, b.Table):
+            parts += [block.caption, *map(" | ".join, [block.header, *block.rows]), block.note]
+    return re.sub(r"\\([^\w\s{}])", r"\1", "\n".join(parts))
+
+
+def check(blocks):
+    text = prose(blocks)
+    numbered = [block for block in blocks if isinstance(block, b.Table | b.Figure)]
+    names = [f"@{type(block).__name__.lower()}:{block.name}" for block in numbered]
+    assert len(set(names)) == len(names)
+    assert set(re.findall(r"@(?:table|figure):[a-z0-9]+(?:-[a-z]+)*", text)) == set(names)
+    assert not RAW_KEYS.search(text)
+    assert not re.search(r"\b(nan|inf)\b|np\.|\de[-+]\d|\.\.(?!\.)|  \w| [,.] ", text)
+    cited, _, listed = text.rpartition("## References")
+    years = set(re.findall(r"(\w+)(?: et al\.| and \w+)? ((?:19|20)\d\d)[;)]", cited))
+    assert len(re.findall(r"\* \d{4}; ", listed)) == len(years)
+    assert all(re.search(rf"{author} .* {year};", listed) for author, year in years)
+    return text
+
+
+def both_reports(result, design_blocks, analysis_blocks):
+    model = result._evaluation.model
+    truth, typical = model.alternative(model.control), appraiser_of(model).typical
+    control = typical(truth.control.value, Role.CONTROL, rounded=True)
+    treatment = typical(truth.treatment, Role.TREATMENT, rounded=True)
+    arms = [_summary(arm) for arm in (control, treatment)]
+    return design_blocks(result), analysis_blocks(result, *arms)
+
+
+def _summary(arm):
+    kept = ("n", "events", "exposure", "mean", "sd", "values")
+    return {key: value for key, value in vars(arm).items() if key in kept and value is not None}
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """Charts are built but not drawn, which would take most of the time."""
+    monkeypatch.setattr(b, "to_svg", lambda chart: "<svg/>")
+
+
+def _cases():
+    """All four aims for each prior, except that a costly prior takes them in turn."""
+    for place, (endpoint, prior) in enumerate(product(STUDIES, PRIORS)):
+        costly = endpoint != "binary" and prior not in ("elastic", "none", "pooled")
+        if (endpoint, prior) != ("survival", "mixture"):
+            for aim in [AIMS[place % 4]] if costly else AIMS:
+                yield endpoint, prior, *aim
+
+
+@pytest.mark.usefixtures("undrawn")
+@pytest.mark.parametrize(("endpoint", "prior", "better", "margin"), list(_cases()))
+def test_every_endpoint_prior_and_aim(
+    endpoint, prior, better, margin, design_blocks, analysis_blocks
+):
+    result = en.evaluate(design(endpoint, prior, better, margin))
+    reports = both_reports(result, design_blocks, analysis_blocks)
+    planned, analysed = map(check, reports)
+    sign = ">" if better == "higher" else "<"
+    for text in planned, analysed:
+        assert ("non-inferior" in text, "superior" in text) == (margin, not margin)
+        assert re.search(rf"P = \\Pr.* {sign} \S+ \\mid .* > {result.cutoff:.4f}\.", text)
+        assert ("$T$" in text) == prior.startswith("elastic")
+    assert f"a {better} " in planned
+    assert ("is at least a certain" in planned) == (better == "higher")
+    assert f"{better.capitalize()} values favour treatment" in analysed
+
+
+COVARIATES = [
+    {"name": "age", "kind": "continuous", "delta": 5},
+    {"name": "male", "kind": "binary", "delta": 0.2, "weight": 2},
+    {"name": "site", "kind": "categorical", "delta": 0.1},
+]
+BASELINE = {
+    "age": {"mean": 50, "sd": 8},
+    "male": {"events": 25},
+    "site": {"counts": {"north": 35, "south": 25}},
+}
+OUTCOMES = [round(10 + 2 * ((7 * i) % 40 - 19.5) / 11.7, 2) for i in range(40)]
+
+
+def _rows(**columns):
+    return [{"data": pd.DataFrame(columns), **{name: name for name in columns}}]
+
+
+OPTIONS = {
+    "step": (lambda: design("binary", elastic_function="step", q1=None), "in full or not at all"),
+    "shape": (lambda: design("binary", shape=2), r"\mathrm{sign}"),
+    "given cutoff": (lambda: design("binary", cutoff=0.9), "was specified, not calibrated"),
+    "cap": (lambda: design("binary", type1_cap=0.15), "at most the cap of 15%"),
+    "no search": (lambda: design("binary", q0=0.5, q1=0.6), "No search was made"),
+    "no events": (
+        lambda: design("binary", historical=[{"n": 30, "events": 0}]),
+        "0.0% to 11.6%",  # 1 − 0.025^(1/30)
+    ),
+    "no history": (lambda: design("normal", "mixture", studies=0), "No historical study"),
+    "comparators": (
+        lambda: design("binary", compare=["power", "commensurate", "map", "elastic_map"]),
+        r"Its PESS is the mean of $\tau v/(1 + \tau v)$",
+    ),
+    "ks": (
+        lambda: design("normal", congruence="ks", historical=_rows(outcome=OUTCOMES)),
+        "individual outcomes",
+    ),
+    "variance": (lambda: design("normal", borrow_variance=True), "inverse gamma"),
+    "product": (lambda: design("binary", studies=2), r"\sum_h \left[\max"),
+    "normal product": (lambda: design("normal", studies=2, borrow_variance=True), "$g'_h$"),
+    "several, MAP": (lambda: design("survival", "elastic_map", studies=2), "one study left out"),
+    "several, none": (lambda: design("binary", "none", studies=2), "Two ways to combine"),
+}
+
+
+@pytest.mark.parametrize("name", OPTIONS)
+def test_options_are_described_and_export(name, design_blocks, analysis_blocks):
+    make, phrase = OPTIONS[name]
+    planned, analysed = both_reports(en.evaluate(make()), design_blocks, analysis_blocks)
+    assert phrase in check(planned)
+    check(analysed)
+    # The export fails on a formula that pandoc or Typst cannot read.
+    assert export(planned, Style.of("pdf", None)).files["report.pdf"].startswith(b"%PDF")
+
+
+@pytest.mark.usefixtures("undrawn")
+@pytest.mark.parametrize("prior", ["elastic", "elastic_map"])
+def test_covariates_give_both_curves(prior, design_blocks, analysis_blocks):
+    history = [STUDIES["binary"][0] | {"covariates": BASELINE}]
+    result = en.evaluate(design("binary", prior, historical=history, covariates=COVARIATES))
+    text = check(design_blocks(result))
+    worst = result.drift["type1_outcome_alone"].max()
+    assert f"stay as in history, it reaches {worst:.0%}" in text
+    assert "male | Chi-square test | 1.6" in text  # 2 of 1 + 1 + 2 + 1, scaled to a mean of 1
+    seen = BASELINE | {"male": {"events": 7}, "site": {"counts": {"north": 9, "south": 7}}}
+    control = {"n": 16, "events": 7, "covariates": seen}
+    assert "north: 9; south: 7" in check(analysis_blocks(result, control, {"n": 20, "events": 15}))
+
+
+@pytest.mark.usefixtures("undrawn")
+def test_summary_states_the_reference_figures(designs, design_blocks):
+    """The paper's binary setting, with figures from an independent implementation."""
+    result = en.evaluate(en.read_design(designs / "paper_binary.yaml").replace(q0=0.9, q1=0.1))
+    summary = prose(design_blocks(result)).partition("## Objective")[0]
+    for figure in ("0.9441", "5.00%", "90.3%, against 66.9%", "92.5 patients", "26.7%"):
+        assert figure in summary
+    assert "at a control rate of 54.4%" in summary
+
+
+@pytest.mark.usefixtures("undrawn")
+def test_sponsor_text_replaces_only_its_own_placeholder(design_blocks):
+    result = en.evaluate(design("binary", sponsor={"estimand": "Response at *week* 6, {delta}."}))
+    blocks = design_blocks(result)
+    assert b.Text(r"Response at \*week\* 6\, \{delta\}\.") in blocks
+    assert [each.kind for each in blocks if isinstance(each, b.Callout)].count("placeholder") == 4
+
+
+@pytest.mark.usefixtures("undrawn")
+def test_warnings_stand_in_the_summary_in_words(design_blocks):
+    history = [{"name": "delta", "n": 200, "events": 10}]
+    result = en.evaluate(
+        design("binary", historical=history, delta=0.1, control_range=[0.04, 0.08])
+    )
+    assert any("control_range" in each for each in result.warnings)
+    summary = check(design_blocks(result)).partition("## Objective")[0]
+    assert summary.count("**Warning.**") == len(result.warnings)
+    assert "Widen the range" in summary
+
+
+@pytest.mark.usefixtures("undrawn")
+def test_tipping_point_and_software_version(designs, analysis_blocks):
+    fields = en.evaluate(en.read_design(designs / "paper_binary.yaml")).to_dict()
+    fields["software"]["elastic-nb"] = "0.0.1"
+    result, arms = en.Result._from_dict(fields), ({"n": 40, "events": 17}, {"n": 80, "events": 44})
+    text = check(analysis_blocks(result, *arms))
+    tipping = en.analyze(result, *arms).tipping_point
+    assert f"$g$ = {tipping:.3f}: the trial is a success with a share just above" in text
+    assert "locked with elastic-nb 0.0.1" in text.partition("## The locked design")[0]
