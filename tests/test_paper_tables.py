@@ -191,8 +191,8 @@ def test_the_notebook_runs(tmp_path, monkeypatch):
     def shown(kind):
         return [output.data[kind] for output in outputs if kind in output.data]
 
-    assert len(shown("image/svg+xml")) == 5
+    assert len(shown("image/png")) == 5
     tables = [page for page in shown("text/html") if "the paper's below" in page]
     assert len(tables) == 5
     assert "<b>9.4</b> (5.6)<br>10.3 (6.6)" in tables[1]  # binary EP1 is exact at any `trials`
-    assert sum("cells agree" in text for text in shown("text/markdown")) == 5
+    assert sum("percentages agree" in text for text in shown("text/markdown")) == 5
