@@ -10,6 +10,7 @@ from elastic_nb.endpoints.base import Endpoint
 from elastic_nb.numerics import Array
 from elastic_nb.priors.components import Components
 from elastic_nb.priors.meta_analysis import predictive
+from elastic_nb.priors.mixture_fit import fit_mixture
 from elastic_nb.studies import Study
 
 MOST_LEFT_OUT = 15  # each is a new meta-analysis of all the others
@@ -20,17 +21,15 @@ class Prediction(NamedTuple):
 
     value: Estimate  # the median, and the 95% interval
     tau: float  # the posterior mean of the standard deviation between studies
-    moment_ess: float
+    ess: float  # of a mixture fitted to it
 
 
 def prediction(endpoint: Endpoint, studies: Sequence[Study]) -> Prediction:
     new_study, family = predictive(endpoint, studies), endpoint.family
-    u, _, mass = new_study.masses
-    mean = mass @ family.value(u)
     return Prediction(
         Estimate(*family.value(new_study.quantiles([0.5, TAIL, 1 - TAIL])).tolist()),
         float(new_study.weight @ new_study.tau),
-        float(family.size(mean, mass @ (family.value(u) - mean) ** 2)),
+        fit_mixture(family, *new_study.masses).ess,
     )
 
 

@@ -65,9 +65,14 @@ def p_value(value: float) -> str:
     return "<0.0001" if value < 0.0001 else fixed(value, 4 if value < 0.1 else 3)
 
 
-def alike(values: Iterable[float], digits: int = 3) -> Callable[[float], str]:
-    """Writes a column with the decimals that give its largest value these significant digits."""
+def alike(values: Iterable[float], digits: int = 3, error: float = 0.0) -> Callable[[float], str]:
+    """Writes a column with the decimals that give its largest value these significant digits.
+
+    It stops at the first digit of a standard `error`.
+    """
     decimals = decimals_for(max(map(abs, values)), digits)
+    if error:
+        decimals = min(decimals, decimals_for(error, 1))
     return lambda value: fixed(value, decimals)
 
 

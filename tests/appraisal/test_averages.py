@@ -98,9 +98,10 @@ def test_leaving_out_gives_the_map_of_the_other_studies(designs):
     )
     assert found.value == pytest.approx([expected[key] for key in ("q500", "q025", "q975")])
     assert found.tau == pytest.approx(expected["tau_mean"])
-    # From long JAGS runs of all eight: mean 0.2585 and standard deviation 0.0876.
+    assert found.ess == pytest.approx(expected["ess"])
+    # From long JAGS runs of all eight studies.
     whole = heterogeneity.prediction(endpoint, endpoint.studies)
-    assert whole.moment_ess == pytest.approx(0.2585 * 0.7415 / 0.0876**2 - 1, rel=0.03)
+    assert whole.value == pytest.approx([0.2487, 0.1106, 0.4724], rel=0.03)
 
 
 def test_weights_and_densities_without_heterogeneity(evaluation):

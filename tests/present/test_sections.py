@@ -144,7 +144,7 @@ def _rows(**columns):
 
 OPTIONS = {
     "step": (lambda: design("binary", elastic_function="step", q1=None), "in full or not at all"),
-    "shape": (lambda: design("binary", shape=2), r"\mathrm{sign}"),
+    "shape": (lambda: design("binary", shape=2), r"\text{sign}"),
     "given cutoff": (lambda: design("binary", cutoff=0.9), "was specified, not calibrated"),
     "cap": (lambda: design("binary", type1_cap=0.15), "at most the cap of 15%"),
     "no search": (lambda: design("binary", q0=0.5, q1=0.6), "No search was made"),
@@ -163,7 +163,7 @@ OPTIONS = {
     ),
     "variance": (lambda: design("normal", borrow_variance=True), "inverse gamma"),
     "product": (lambda: design("binary", studies=2), r"\sum_h \left[\max"),
-    "normal product": (lambda: design("normal", studies=2, borrow_variance=True), "$g'_h$"),
+    "normal product": (lambda: design("normal", studies=2, borrow_variance=True), "$f_h$"),
     "several, MAP": (lambda: design("survival", "elastic_map", studies=2), "one study left out"),
     "several, none": (lambda: design("binary", "none", studies=2), "Two ways to combine"),
 }

@@ -1,8 +1,10 @@
 """Type I error and power against the true control value."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import altair as alt
+import numpy as np
 
 from elastic_nb.present import numbers, theme
 from elastic_nb.present.charts.axis import Axis, probability_axis
@@ -34,10 +36,12 @@ def type1_chart(
     levels = [Guide(alpha, f"α = {numbers.given_percent(alpha)}")]
     if cap and cap > alpha:
         levels.append(Guide(cap, f"Cap {numbers.given_percent(cap)}"))
+    # Room above the peak keeps its label clear of the guides' labels.
+    top = max(levels[-1].value, *(np.nanmax(np.array(line.y, float)) for line in lines))
     return curves(
         lines,
         axis,
-        probability_axis("Type I error"),
+        replace(probability_axis("Type I error"), domain=(0, min(1.15 * top, 1))),
         across=levels,
         upright=[Guide(centre, "History")],
         dots=[peak] if peak else (),

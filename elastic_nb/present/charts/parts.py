@@ -84,6 +84,7 @@ def curves(
     data = pd.concat(frames, ignore_index=True).dropna()
     x = x.spanning(data["x"])
     if y.scale == "log":
+        data = data[data["y"] > 0]
         y = y.spanning([*data["y"], *(guide.value for guide in across)], margin=0.05)
     position = {"x": channel(alt.X, "x", x), "y": channel(alt.Y, "y", y)}
     total = sum(len(line.label) for line in lines[:3]) * 500 / width

@@ -13,9 +13,9 @@ class BinaryFormulas(Formulas):
         return (
             r"The control arm has $x_c$ events among $n_c$ patients, and the treatment arm $x_t$ "
             r"among $n_t$. The counts are independent and binomial, with rates $\theta_c$ and "
-            r"$\theta_t$. The distribution $\mathrm{Beta}(r, s)$ has a density proportional to "
+            r"$\theta_t$. The distribution $\text{Beta}(r, s)$ has a density proportional to "
             r"$\theta^{r-1}\left(1-\theta\right)^{s-1}$. The initial prior of each rate is "
-            rf"$\mathrm{{Beta}}(r_0, s_0)$, with $r_0 = {r}$ and $s_0 = {s}$. "
+            rf"$\text{{Beta}}(r_0, s_0)$, with $r_0 = {r}$ and $s_0 = {s}$. "
             "Nothing is borrowed for the treatment arm."
         )
 
@@ -30,18 +30,18 @@ class BinaryFormulas(Formulas):
         return self._beta(r, s)
 
     def _beta(self, r: str, s: str) -> str:
-        return rf"$\theta_c \sim \mathrm{{Beta}}(r, s)$, with" f"\n\n$$r = {r},$$\n\n$$s = {s}.$$"
+        return rf"$\theta_c \sim \text{{Beta}}(r, s)$, with" f"\n\n$$r = {r},$$\n\n$$s = {s}.$$"
 
     def commensurate(self) -> str:
         return (
             r"Given a precision $\tau$, the initial prior of $\theta_c$ is multiplied by"
             "\n\n"
-            r"$$\int L_h(z)\, \phi\left(z;\ \mathrm{logit}\,\theta_c,\ 1/\tau\right) dz,$$"
+            r"$$\int L_h(z)\, \phi\left(z;\ \text{logit}\,\theta_c,\ 1/\tau\right) dz,$$"
             "\n\n"
             r"where $L_h(z)$ is the binomial likelihood of the historical data at the logit $z$, "
             r"and $\phi$ is the normal density with that mean and variance. The posterior "
             r"variance of the historical logit is "
-            r"$v = \mathrm{trigamma}(r_0 + x_h) + \mathrm{trigamma}(s_0 + n_h - x_h)$."
+            r"$v = \text{trigamma}(r_0 + x_h) + \text{trigamma}(s_0 + n_h - x_h)$."
         )
 
     def study_effect(self) -> str:
@@ -49,10 +49,10 @@ class BinaryFormulas(Formulas):
 
     def components(self, inflated: bool) -> str:
         if not inflated:
-            return r"$\theta_c \sim \mathrm{Beta}(r_i, s_i)$."
+            return r"$\theta_c \sim \text{Beta}(r_i, s_i)$."
         return (
             "\n\n"
-            r"$$\theta_c \sim \mathrm{Beta}\left(\max\{g\, r_i,\ r_0\},\ "
+            r"$$\theta_c \sim \text{Beta}\left(\max\{g\, r_i,\ r_0\},\ "
             r"\max\{g\, s_i,\ s_0\}\right).$$"
         )
 
@@ -63,9 +63,9 @@ class BinaryFormulas(Formulas):
         control = "is proportional to its prior times the binomial likelihood of $x_c$"
         if self.conjugate:
             r, s = ("r", "s") if self.subject.borrows else ("r_0", "s_0")
-            control = rf"is $\mathrm{{Beta}}({r} + x_c,\ {s} + n_c - x_c)$"
+            control = rf"is $\text{{Beta}}({r} + x_c,\ {s} + n_c - x_c)$"
         return (
             rf"The posterior of $\theta_c$ {control}. That of $\theta_t$ is "
-            r"$\mathrm{Beta}(r_0 + x_t,\ s_0 + n_t - x_t)$, and the two are independent. "
+            r"$\text{Beta}(r_0 + x_t,\ s_0 + n_t - x_t)$, and the two are independent. "
             "Probabilities are found by numerical integration over the logit of the control rate."
         )

@@ -22,8 +22,8 @@ _TESTS = {
     ),
     "t": (
         "the absolute two-sample $t$ statistic with a pooled variance,\n\n"
-        r"$$@ = \frac{\mathrm{abs}\left(\bar{y}_c - \bar{y}_h\right)}"
-        r"{s_p\sqrt{1/n_c + 1/n_h}}, \quad "
+        r"$$@ = \frac{\text{abs}\left(\overline{y}_c - \overline{y}_h\right)}"
+        r"{s_p\sqrt{1/n_c + 1/n_h}} \quad \text{ with } \quad "
         r"s_p^2 = \frac{\left(n_c - 1\right)s_c^2 + \left(n_h - 1\right)s_h^2}{n_c + n_h - 2}.$$",
         "both tails of the $t$ distribution with $n_c + n_h - 2$ degrees of freedom",
     ),
@@ -42,7 +42,7 @@ _TESTS = {
         "and time at risk allows no logrank test:\n\n"
         r"$$@ = \frac{\left[\sum_j \left\{d_{cj} - \left(d_{cj} + d_{hj}\right) f_j\right\}"
         r"\right]^2}"
-        r"{\sum_j \left(d_{cj} + d_{hj}\right) f_j \left(1 - f_j\right)}, \quad "
+        r"{\sum_j \left(d_{cj} + d_{hj}\right) f_j \left(1 - f_j\right)} \quad \text{ with } \quad "
         r"f_j = \frac{E_{cj}}{E_{cj} + E_{hj}}.$$",
         _CHI_SQUARE,
     ),
@@ -88,7 +88,7 @@ def _statistic(subject: Subject, formulas: Formulas) -> str:
     if len(prior.measures) > len(subject.studies):
         text += (
             "\n\nA second statistic, the larger of $s_c^2/s_h^2$ and $s_h^2/s_c^2$, compares the "
-            "variances. It has an elastic function of its own, which gives the share $g'$."
+            "variances. It has an elastic function of its own, which gives the share $f$."
         )
     return text
 
@@ -114,7 +114,8 @@ def _covariates(subject: Subject) -> list[Block]:
             f"@table:covariate-tests. The outcome’s p-value {outcome}. Each p-value $p_l$ is "
             "raised to $10^{-300}$ if it is smaller, and with the weights $u_l$ they are combined "
             "by Fisher’s method:\n\n"
-            rf"$$X = -\sum_l u_l \log p_l, \quad T = X - \log \sum_{{i=0}}^{{{count - 1}}} "
+            rf"$$X = -\sum_l u_l \log p_l \quad \text{{ and }} \quad "
+            rf"T = X - \log \sum_{{i=0}}^{{{count - 1}}} "
             r"\frac{X^i}{i!}.$$"
         ),
         tabulate(
@@ -138,9 +139,7 @@ def _function(subject: Subject) -> str:
     if "logistic" in kinds:
         log = r"\log T"
         if shape != 1:
-            log = (
-                rf"\mathrm{{sign}}(\log T)\, \mathrm{{abs}}\left(\log T\right)^{{{in_full(shape)}}}"
-            )
+            log = rf"\text{{sign}}(\log T)\, \text{{abs}}\left(\log T\right)^{{{in_full(shape)}}}"
         constants = "$a$ and $b$ from @table:elastic"
         if alone:
             constants = f"$a = {in_full(first.a or 0)}$ and $b = {in_full(first.b or 0)}$"

@@ -16,15 +16,15 @@ class NormalFormulas(Formulas):
         return (
             r"Outcomes are independent and normal, with mean $\theta_c$ and variance $\sigma_c^2$ "
             r"on control, and $\theta_t$ and $\sigma_t^2$ on treatment. The control arm has $n_c$ "
-            r"patients, with sample mean $\bar{y}_c$ and standard deviation $s_c$ (divisor "
-            r"$n_c - 1$); the treatment arm has $n_t$, $\bar{y}_t$ and $s_t$. The initial prior is "
-            r"flat on each mean, and proportional to $1/\sigma^2$ on each variance $\sigma^2$. "
-            r"The distribution $N(m, v)$ is normal with mean $m$ and variance $v$. "
-            "Nothing is borrowed for the treatment arm."
+            r"patients, with sample mean $\overline{y}_c$ and standard deviation $s_c$ (divisor "
+            r"$n_c - 1$); the treatment arm has $n_t$, $\overline{y}_t$ and $s_t$. The initial "
+            r"prior is flat on each mean, and proportional to $1/\sigma^2$ on each variance "
+            r"$\sigma^2$. The distribution $N(\mu, \sigma^2)$ is normal, with mean $\mu$ and "
+            r"variance $\sigma^2$. Nothing is borrowed for the treatment arm."
         )
 
     def history(self) -> str:
-        return r"$n_h$ patients, with mean $\bar{y}_h$ and standard deviation $s_h$"
+        return r"$n_h$ patients, with mean $\overline{y}_h$ and standard deviation $s_h$"
 
     def elastic(self, several: bool) -> str:
         return self.powered("g_h" if several else "g", several)
@@ -33,39 +33,41 @@ class NormalFormulas(Formulas):
         if self._joint:
             return self._joint_prior(several)
         weight = f"{power}\\, n_h" if power else "n_h"
-        prior = rf"N\left(\bar{{y}}_h,\ \frac{{s_h^2}}{{{weight}}}\right)"
+        prior = rf"N\left(\overline{{y}}_h,\ \frac{{s_h^2}}{{{weight}}}\right)"
         if several:
             prior = (
-                r"N\left(\frac{\sum_h w_h \bar{y}_h}{\sum_h w_h},\ \frac{1}{\sum_h w_h}\right),"
-                rf"\quad w_h = \frac{{{weight}}}{{s_h^2}}"
+                r"N\left(\frac{\sum_h w_h \overline{y}_h}{\sum_h w_h},\ \frac{1}{\sum_h w_h}\right)"
+                rf"\quad \text{{ with }} \quad w_h = \frac{{{weight}}}{{s_h^2}}"
             )
         flat = "\n\nIt is flat when nothing is borrowed." if power.startswith("g") else ""
         return f"\n\n$$\\theta_c \\sim {prior}.$${flat}"
 
     def _joint_prior(self, several: bool) -> str:
         total = r"\sum_h " * several
-        g, variance = ("g_h", "g'_h") if several else ("g", "g'")
+        g, variance = ("g_h", "f_h") if several else ("g", "f")
         one_power = self.design.prior == "elastic_power"
         return (
             rf"a joint one for $\theta_c$ and $\sigma_c^2$. The share ${g}$ applies to the mean, "
             rf"and a second share ${variance}$ to the variance"
             + ("; both are replaced by the smaller of the two" * one_power)
-            + r". Given the control arm, $\sigma_c^2$ is inverse gamma with shape $\nu/2$ and "
+            + r". Given the control arm, $\sigma_c^2$ is inverse gamma with shape $d/2$ and "
             r"scale $S/2$, and $\theta_c$ given $\sigma_c^2$ is $N(m, \sigma_c^2/k)$, where"
             "\n\n"
-            rf"$$k = n_c + {total}{g}\, n_h, \quad m = \frac{{n_c \bar{{y}}_c + {total}{g}\, n_h "
-            rf"\bar{{y}}_h}}{{k}},$$"
+            rf"$$k = n_c + {total}{g}\, n_h \quad \text{{ and }} \quad "
+            rf"m = \frac{{n_c \overline{{y}}_c + {total}{g}\, n_h "
+            rf"\overline{{y}}_h}}{{k}},$$"
             "\n\n"
-            rf"$$\nu = n_c - 1 + {total}\left[{g} + {variance}\left(n_h - 1\right)\right],$$"
+            rf"$$d = n_c - 1 + {total}\left[{g} + {variance}\left(n_h - 1\right)\right],$$"
             "\n\n"
-            r"$$S = \left(n_c - 1\right)s_c^2 + n_c\left(\bar{y}_c - m\right)^2 + "
+            r"$$S = \left(n_c - 1\right)s_c^2 + n_c\left(\overline{y}_c - m\right)^2 + "
             rf"{total}\left[{variance}\left(n_h - 1\right)s_h^2 + "
-            rf"{g}\, n_h\left(\bar{{y}}_h - m\right)^2\right].$$"
+            rf"{g}\, n_h\left(\overline{{y}}_h - m\right)^2\right].$$"
         )
 
     def commensurate(self) -> str:
         return (
-            r"Given a precision $\tau$, the prior is $\theta_c \sim N(\bar{y}_h,\ v + 1/\tau)$, "
+            r"Given a precision $\tau$, the prior is "
+            r"$\theta_c \sim N(\overline{y}_h,\ v + 1/\tau)$, "
             r"where $v = s_h^2/n_h$ is the variance of the historical mean."
         )
 
@@ -83,7 +85,7 @@ class NormalFormulas(Formulas):
     def predictive(self) -> str:
         sigma = in_full(self.subject.appraiser.endpoint.sigma)
         return (
-            r"Under that mixture $\bar{y}_c$ follows a mixture of the distributions "
+            r"Under that mixture $\overline{y}_c$ follows a mixture of the distributions "
             rf"$N(m_i,\ s_i^2 + \sigma_h^2/n_c)$, where $\sigma_h = {sigma}$ is the standard "
             "deviation within the historical data. Its two tails are the probabilities below and "
             "above the observed mean."
@@ -97,12 +99,12 @@ class NormalFormulas(Formulas):
             control = "is the corresponding distribution for the control arm"
         if self._joint:
             control = (
-                r"is Student’s $t$ with $\nu$ degrees of freedom, location $m$ and scale "
-                r"$\sqrt{S/(\nu k)}$"
+                r"is Student’s $t$ with $d$ degrees of freedom, location $m$ and scale "
+                r"$\sqrt{S/(d\, k)}$"
             )
         return (
             r"With its variance integrated out, the posterior of $\theta_t$ is Student’s $t$ with "
-            r"$n_t - 1$ degrees of freedom, location $\bar{y}_t$ and scale $s_t/\sqrt{n_t}$. "
+            r"$n_t - 1$ degrees of freedom, location $\overline{y}_t$ and scale $s_t/\sqrt{n_t}$. "
             rf"That of $\theta_c$ {control}, and the two are independent. Probabilities are found "
             "by numerical integration."
         )

@@ -27,9 +27,9 @@ class SurvivalFormulas(Formulas):
             r"$$\prod_j \lambda_j^{d_{cj} + d_{tj}} \exp\left\{\beta\, d_{tj} - \lambda_j"
             r"\left(E_{cj} + e^{\beta} E_{tj}\right)\right\}.$$"
             "\n\n"
-            r"The distribution $\mathrm{Gamma}(r, s)$ has shape $r$ and rate $s$. "
+            r"The distribution $\text{Gamma}(r, s)$ has shape $r$ and rate $s$. "
             r"The initial priors of the hazards are independent "
-            rf"$\mathrm{{Gamma}}(r_0, s_0)$, with $r_0 = {r}$ and "
+            rf"$\text{{Gamma}}(r_0, s_0)$, with $r_0 = {r}$ and "
             rf"$s_0 = {s}$. The prior of $\beta$ is normal with mean 0 and standard deviation "
             f"{in_full(PRIOR_VARIANCE**0.5)}."
         )
@@ -46,7 +46,7 @@ class SurvivalFormulas(Formulas):
 
     def _gamma(self, r: str, s: str) -> str:
         return (
-            r"$\lambda_j \sim \mathrm{Gamma}(r_j, s_j)$, independently for each interval, with"
+            r"$\lambda_j \sim \text{Gamma}(r_j, s_j)$, independently for each interval, with"
             f"\n\n$$r_j = {r},$$\n\n$$s_j = {s}.$$"
         )
 
@@ -58,14 +58,15 @@ class SurvivalFormulas(Formulas):
             r"1/\tau\right) dz,$$"
             "\n\n"
             r"where $\phi$ is the normal density with that mean and variance. The posterior "
-            r"variance of the historical log hazard is $v = \mathrm{trigamma}(r_0 + d_{hj})$, "
+            r"variance of the historical log hazard is $v = \text{trigamma}(r_0 + d_{hj})$, "
             "which each interval has for itself."
         )
 
     def study_effect(self) -> str:
+        r, s = map(in_full, self.design.initial_prior)  # the symbols may be yet to come
         return (
             r"Let $D_j$ and $F_j$ be the events and the time at risk of all history in interval "
-            r"$j$, and $\ell_j = (r_0 + D_j)/(s_0 + F_j)$. A study’s effect is the logarithm of "
+            rf"$j$, and $\ell_j = ({r} + D_j)/({s} + F_j)$. A study’s effect is the logarithm of "
             r"the factor by which its hazards differ from $\ell_j$; its total number of events is "
             "Poisson."
         )
@@ -75,10 +76,10 @@ class SurvivalFormulas(Formulas):
         if inflated:
             r, s = rf"\max\{{g\, {r},\ r_0\}}", rf"\max\{{g\, {s},\ s_0\}}"
         return (
-            r"$\mathrm{Gamma}(r_i, s_i)$ for that factor, and gives the hazards the independent "
+            r"$\text{Gamma}(r_i, s_i)$ for that factor, and gives the hazards the independent "
             "priors"
             "\n\n"
-            rf"$$\lambda_j \sim \mathrm{{Gamma}}\left({r},\ {s}\right),$$"
+            rf"$$\lambda_j \sim \text{{Gamma}}\left({r},\ {s}\right),$$"
             "\n\n"
             r"where the shares $\pi_j$ are proportional to $r_0 + D_j$ and sum to 1."
         )

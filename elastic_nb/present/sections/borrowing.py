@@ -98,7 +98,7 @@ def borrowing(subject: Subject) -> list[Block]:
 
 def otherwise_typical(subject: Subject) -> str:
     """Sentences on what else an arm with a given result is taken to show, each after a space."""
-    covariates = " Its covariates have drifted in step with its outcome."
+    covariates = " An arm’s covariates have drifted in step with its outcome."
     return subject.terms.typical_arm + covariates * bool(subject.model.covariates)
 
 

@@ -159,7 +159,8 @@ def _search(subject: Subject) -> list[Block]:
         ),
         figure(
             "search",
-            "The candidates, with the chosen one as a diamond. Up and to the left is better.",
+            "The candidates, with the chosen one as a diamond. "
+            + ("Higher is better." if design.type1_cap else "Up and to the left is better."),
             search_chart(search),
         ),
         _leaders(subject, ranked.head(_LEADERS)),

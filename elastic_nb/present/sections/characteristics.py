@@ -10,7 +10,6 @@ from elastic_nb.present.blocks import Block, Table, Text, figure
 from elastic_nb.present.charts.axis import Axis, probability_axis
 from elastic_nb.present.charts.drift import NO_BORROWING, WIDTH, power_chart, type1_chart
 from elastic_nb.present.charts.parts import Guide, Line, curves
-from elastic_nb.present.markup import Markup
 from elastic_nb.present.subject import Subject
 from elastic_nb.present.tables import Columns, tabulate, words
 
@@ -24,8 +23,8 @@ def characteristics(subject: Subject) -> list[Block]:
     return [
         Text(
             "### Scenarios\n\n@table:scenarios gives the probability of success, and the quality "
-            "of the estimate, at chosen true values. Success is a type I error where $H_0$ holds, "
-            "and power where $H_1$ does."
+            "of the estimate, at chosen true values. Success is a type I error under the null "
+            "hypothesis, and power under the alternative."
         ),
         _scenarios(subject),
         Text("### Under drift"),
@@ -41,10 +40,10 @@ def _scenarios(subject: Subject) -> Table:
     effects = map(model.effect, map(model.truth, rows["control"], rows["treatment"]))
     margin = 1e-9 * model.endpoint.to_scale(subject.design.delta)
     benefit = [model.endpoint.direction * (e - model.endpoint.boundary) > margin for e in effects]
-    digits = 2 if subject.trials and subject.trials < 2**14 else 3
-    scale = numbers.alike(rows["width"], digits)
+    noise = subject.trials**-0.5 if subject.trials else 0.0
+    scale = numbers.alike(rows["width"], error=noise * max(rows["width"]) / 4)
     columns: Columns = {
-        "Holds": ([Markup(f"$H_{int(each)}$") for each in benefit], words),
+        "Hypothesis": (["Alternative" if each else "Null" for each in benefit], words),
         "Control": (rows["control"], terms.value),
         "Treatment": (rows["treatment"], terms.value),
         "Success": (rows["success"], subject.chance),
@@ -54,7 +53,7 @@ def _scenarios(subject: Subject) -> Table:
     columns |= {
         "PESS": (rows["pess"], subject.patients),
         "Bias": (rows["bias"], scale),
-        "MSE": (rows["mse"], numbers.alike(rows["mse"], 2 if subject.trials else 3)),
+        "MSE": (rows["mse"], numbers.alike(rows["mse"], error=noise * max(rows["mse"]) * 2**0.5)),
         "Coverage": (rows["coverage"], subject.chance),
         "Width": (rows["width"], scale),
     }

@@ -57,9 +57,9 @@ def _forest(subject: Subject) -> list[Block]:
     predicted = predicted_row(subject)
     centre = model.prior.centre
     guides = [Guide(centre, "History")]
-    for side, sign in (-1, "−"), (1, "+"):
+    for side, word in (-1, "below"), (1, "above"):
         value = model.endpoint.moved(centre, side * model.endpoint.to_scale(subject.design.delta))
-        guides += [Guide(value, f"Drift {sign}δ")] * model.endpoint.possible(value)
+        guides += [Guide(value, f"δ {word}")] * model.endpoint.possible(value)
     new = " The diamond is the median for a new trial, with its 95% predictive interval."
     return [
         Text("@figure:history shows the uncertainty of the data beside a drift of $\\delta$."),

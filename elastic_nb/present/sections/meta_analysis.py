@@ -39,8 +39,10 @@ def meta_analysis(subject: Subject) -> list[Block]:
     if fit.fitted.information_ratio:
         worth = (
             f"{fit.fitted.ess:,.0f} patients by the expected local information "
-            f"ratio{subject.cite('ess')}, and {fit.fitted.moment_ess:,.0f} by its mean and variance"
+            f"ratio{subject.cite('ess')}"
         )
+        if fit.sd is not None:  # or the variance is the mixture's alone
+            worth += f", and {fit.fitted.moment_ess:,.0f} by its mean and variance"
     lone = " With one study, that figure reflects its prior and little else." * (
         not subject.several
     )
@@ -90,9 +92,9 @@ def _leaving_out(subject: Subject) -> list[Block]:
                 "Median": (medians, terms.value),
                 "95% interval": (intervals, str),
                 r"Mean of $\tau$": ([r.tau for r in rows], numbers.alike(r.tau for r in rows)),
-                "Worth in patients": ([row.moment_ess for row in rows], "{:,.0f}".format),
+                "Worth in patients": ([row.ess for row in rows], "{:,.0f}".format),
             },
             note="A weight is the study’s inverse-variance share in the overall mean. The worth of "
-            "the prior is taken from its mean and variance.",
+            "the prior is the effective sample size of a mixture fitted to it.",
         ),
     ]

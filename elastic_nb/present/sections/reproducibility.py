@@ -75,6 +75,7 @@ def privacy(holder: str, studies: Sequence[Study]) -> list[Block]:
 def settings(subject: Subject) -> list[Block]:
     keys: dict[str, Any] = subject.result.to_dict()["design"]
     for study in keys.get("historical", ()):
+        study.get("source", {}).pop("sha256", None)  # too long for a line, and in the table
         for key in study.keys() & _PATIENT_LEVEL:
             study[key] = "(patient-level; see result.json)"
     listing = yaml.safe_dump(
