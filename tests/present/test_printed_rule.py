@@ -47,8 +47,13 @@ class PrintedRule:
         ).groups()
         self.higher, self.edge, self.cutoff = side == ">", float(edge), float(cutoff)
         self.studies = np.array(re.findall(r"Trial [A-Z] +(\d+) +(\d+) +[\d.]+%", page), float)
-        rows = re.findall(r"^ +\d +(0\.\d+) +([\d.]+) +([\d.]+)$", page, re.MULTILINE)
-        self.mixture = np.array(rows, float) if "Components of the mixture" in page else None
+        self.mixture = None
+        if table := re.search(
+            "Components of the mixture(.*?)Congruence statistic", page, re.DOTALL
+        ):
+            rows = re.findall(r"\d +(0\.\d+) +([\d.]+) +([\d.]+)$", table[1], re.MULTILINE)
+            self.mixture = np.array(rows, float)
+            assert self.mixture[:, 0].sum() == pytest.approx(1, abs=1e-12)
         self.threshold = self.constants = None
         if "or not at all" in rule:
             (self.threshold,) = find(rf"if T ?≤ ?{NUMBER}")

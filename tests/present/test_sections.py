@@ -232,3 +232,10 @@ def test_tipping_point_and_software_version(designs, analysis_blocks):
     tipping = en.analyze(result, *arms).tipping_point
     assert f"$g$ = {tipping:.3f}: the trial is a success with a share just above" in text
     assert "locked with elastic-nb 0.0.1" in text.partition("## The locked design")[0]
+
+
+@pytest.mark.usefixtures("undrawn")
+@pytest.mark.parametrize(("ends", "warned"), [([0.3, 0.45], True), ([0.1, 0.9], False)])
+def test_a_scenario_above_the_stated_maximum_is_pointed_out(ends, warned, design_blocks):
+    result = en.evaluate(design("binary", "pooled", control_range=ends))
+    assert ("higher outside this range" in check(design_blocks(result))) == warned

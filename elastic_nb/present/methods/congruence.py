@@ -23,7 +23,7 @@ _TESTS = {
     "t": (
         "the absolute two-sample $t$ statistic with a pooled variance,\n\n"
         r"$$@ = \frac{\text{abs}\left(\overline{y}_c - \overline{y}_h\right)}"
-        r"{s_p\sqrt{1/n_c + 1/n_h}} \quad \text{ with } \quad "
+        r"{s_p\sqrt{1/n_c + 1/n_h}} \quad \text{~with~} \quad "
         r"s_p^2 = \frac{\left(n_c - 1\right)s_c^2 + \left(n_h - 1\right)s_h^2}{n_c + n_h - 2}.$$",
         "both tails of the $t$ distribution with $n_c + n_h - 2$ degrees of freedom",
     ),
@@ -42,7 +42,7 @@ _TESTS = {
         "and time at risk allows no logrank test:\n\n"
         r"$$@ = \frac{\left[\sum_j \left\{d_{cj} - \left(d_{cj} + d_{hj}\right) f_j\right\}"
         r"\right]^2}"
-        r"{\sum_j \left(d_{cj} + d_{hj}\right) f_j \left(1 - f_j\right)} \quad \text{ with } \quad "
+        r"{\sum_j \left(d_{cj} + d_{hj}\right) f_j \left(1 - f_j\right)} \quad \text{~with~} \quad "
         r"f_j = \frac{E_{cj}}{E_{cj} + E_{hj}}.$$",
         _CHI_SQUARE,
     ),
@@ -114,7 +114,7 @@ def _covariates(subject: Subject) -> list[Block]:
             f"@table:covariate-tests. The outcome’s p-value {outcome}. Each p-value $p_l$ is "
             "raised to $10^{-300}$ if it is smaller, and with the weights $u_l$ they are combined "
             "by Fisher’s method:\n\n"
-            rf"$$X = -\sum_l u_l \log p_l \quad \text{{ and }} \quad "
+            rf"$$X = -\sum_l u_l \log p_l \quad \text{{~and~}} \quad "
             rf"T = X - \log \sum_{{i=0}}^{{{count - 1}}} "
             r"\frac{X^i}{i!}.$$"
         ),

@@ -37,7 +37,7 @@ class NormalFormulas(Formulas):
         if several:
             prior = (
                 r"N\left(\frac{\sum_h w_h \overline{y}_h}{\sum_h w_h},\ \frac{1}{\sum_h w_h}\right)"
-                rf"\quad \text{{ with }} \quad w_h = \frac{{{weight}}}{{s_h^2}}"
+                rf"\quad \text{{~with~}} \quad w_h = \frac{{{weight}}}{{s_h^2}}"
             )
         flat = "\n\nIt is flat when nothing is borrowed." if power.startswith("g") else ""
         return f"\n\n$$\\theta_c \\sim {prior}.$${flat}"
@@ -53,7 +53,7 @@ class NormalFormulas(Formulas):
             + r". Given the control arm, $\sigma_c^2$ is inverse gamma with shape $d/2$ and "
             r"scale $S/2$, and $\theta_c$ given $\sigma_c^2$ is $N(m, \sigma_c^2/k)$, where"
             "\n\n"
-            rf"$$k = n_c + {total}{g}\, n_h \quad \text{{ and }} \quad "
+            rf"$$k = n_c + {total}{g}\, n_h \quad \text{{~and~}} \quad "
             rf"m = \frac{{n_c \overline{{y}}_c + {total}{g}\, n_h "
             rf"\overline{{y}}_h}}{{k}},$$"
             "\n\n"

@@ -95,12 +95,17 @@ def _matched(subject: Subject, rows: list[tuple[str, Evaluation]]) -> list[Block
         return []
     matched = variants.at_level(subject.evaluation, result.max_type1)
     rows.append((f"No borrowing, at a level of {chance(result.max_type1)}", matched))
-    gain = (
-        "Judged by its worst case, borrowing therefore gains no power. What it offers is a lower "
-        "type I error at the planning value."
-        if matched.power >= result.power
-        else "This design therefore keeps a gain in power even against that trial."
-    )
+    gain = "This design therefore keeps a gain in power even against that trial."
+    if matched.power >= result.power:
+        gain = (
+            "Judged by its worst case, borrowing therefore gains no power. What it offers is a "
+            "lower type I error at the planning value."
+        )
+        if matched.peak.type1 > 1.2 * result.max_type1:
+            gain = (
+                "The comparison favours that trial, whose own maximum type I error is "
+                f"{chance(matched.peak.type1)}."
+            )
     return [
         Text(
             "For a fair view of the gain, the trial without borrowing was also run at a level "

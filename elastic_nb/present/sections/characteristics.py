@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 
 from elastic_nb.appraisal import variants
 from elastic_nb.evaluation import Evaluation
+from elastic_nb.numerics import Array
 from elastic_nb.present import numbers
-from elastic_nb.present.blocks import Block, Table, Text, figure
+from elastic_nb.present.blocks import Block, Callout, Table, Text, figure
 from elastic_nb.present.charts.axis import Axis, probability_axis
 from elastic_nb.present.charts.drift import NO_BORROWING, WIDTH, power_chart, type1_chart
 from elastic_nb.present.charts.parts import Guide, Line, curves
@@ -35,11 +36,17 @@ def characteristics(subject: Subject) -> list[Block]:
     ]
 
 
+def _under_alternative(subject: Subject) -> Array:
+    """For each scenario."""
+    model, endpoint = subject.model, subject.model.endpoint
+    effects = np.array([model.effect(truth) for truth in model.scenarios])
+    rounding = 1e-6 * endpoint.to_scale(subject.design.delta)
+    return endpoint.direction * (effects - endpoint.boundary) > rounding
+
+
 def _scenarios(subject: Subject) -> Table:
-    terms, model, rows = subject.terms, subject.model, subject.result.scenarios.to_dict("list")
-    effects = map(model.effect, map(model.truth, rows["control"], rows["treatment"]))
-    margin = 1e-9 * model.endpoint.to_scale(subject.design.delta)
-    benefit = [model.endpoint.direction * (e - model.endpoint.boundary) > margin for e in effects]
+    terms, rows = subject.terms, subject.result.scenarios.to_dict("list")
+    benefit = _under_alternative(subject)
     noise = subject.trials**-0.5 if subject.trials else 0.0
     scale = numbers.alike(rows["width"], error=noise * max(rows["width"]) / 4)
     columns: Columns = {
@@ -108,6 +115,7 @@ def _drift(subject: Subject, designs: dict[str, Evaluation]) -> list[Block]:
     cut = any(row["power"] is None for row in drifts[THIS_DESIGN])
     return [
         Text(text),
+        *_beyond_range(subject),
         figure(
             "type1",
             f"Type I error against the true control {terms.quantity}.{subject.fewer_trials()}",
@@ -121,6 +129,21 @@ def _drift(subject: Subject, designs: dict[str, Evaluation]) -> list[Block]:
             power_chart(drifts, axis, centre, height=180),
         ),
     ]
+
+
+def _beyond_range(subject: Subject) -> list[Block]:
+    """The stated maximum must not pass for a bound where a scenario shows that it is none."""
+    rows, (low, high) = subject.result.scenarios, subject.model.control_range
+    rows = rows[~_under_alternative(subject) & ~rows["control"].between(low, high)]
+    rows = rows[rows["success"] > subject.result.max_type1 + 3 * rows["se"] + 0.001]
+    if rows.empty:
+        return []
+    worst = rows.loc[rows["success"].idxmax()]
+    text = (
+        "**The type I error is higher outside this range.** In @table:scenarios it is "
+        f"{subject.chance(worst.success)}, at {subject.terms.at(worst.control)}."
+    )
+    return [Callout("warning", text)]
 
 
 def _greatest_loss(subject: Subject) -> str:
@@ -202,7 +225,7 @@ def _by_size(subject: Subject) -> list[Block]:
     jagged = " With counts of events, power does not rise smoothly between these sizes."
     return [
         Text(
-            "@figure:size and @table:size give the power of smaller and larger trials with the "
+            "@figure:size and @table:size give the power of trials of other sizes with the "
             f"same allocation ratio, each calibrated afresh.{kept}{jagged * (not subject.trials)}"
         ),
         figure(

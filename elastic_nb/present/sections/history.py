@@ -82,6 +82,7 @@ def _fitted_survival(subject: Subject) -> list[Block]:
     ends = [appraiser.endpoint.schedule.duration, *(np.max(line.x) for line in observed)]
     time = np.linspace(0, max(ends), 200)
     fitted = Line("Fitted", time, appraiser.survival(time))
+    planned = [Guide(ends[0], "Longest planned follow-up")]
     over = f", over the Kaplan–Meier estimate{'s' * (len(observed) > 1)}" if observed else ""
     return [
         Text(
@@ -105,8 +106,6 @@ def _fitted_survival(subject: Subject) -> list[Block]:
         figure(
             "survival",
             f"The piecewise exponential curve fitted to history{over}.",
-            survival_chart(
-                [fitted, *observed], terms.time_axis, [Guide(ends[0], "Longest planned follow-up")]
-            ),
+            survival_chart([fitted, *observed], terms.time_axis, planned * bool(observed)),
         ),
     ]

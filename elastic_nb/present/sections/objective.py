@@ -25,7 +25,7 @@ def objective(subject: Subject) -> list[Block]:
             f"The objective is to show that treatment is {terms.claim} to control{margin}. The "
             f"trial has a {terms.endpoint} endpoint, and a {design.better} {terms.quantity} is "
             f"better. With {terms.symbols}, the hypotheses are\n\n"
-            rf"$$H_0: {terms.hypothesis(null=True)} \quad \text{{ against }} \quad "
+            rf"$$H_0: {terms.hypothesis(null=True)} \quad \text{{~against~}} \quad "
             f"H_1: {terms.hypothesis()}.$$\n\n"
             f"The nominal one-sided level is $\\alpha$ = {numbers.given_percent(design.alpha)}. "
             f"Every type I error in this report is the probability of success when {terms.null}."
