@@ -21,7 +21,6 @@ _FAR = 12  # standard errors beyond the range of control results, where that bra
 
 class Example(NamedTuple):
     kind: str  # "congruent", "borderline" or "conflicting"
-    effective: bool  # whether treatment shows the planned effect, or that of the null hypothesis
     control: Study
     treatment: Study
     congruence: Array
@@ -125,7 +124,6 @@ class ControlArms:
         return [
             Example(
                 kind,
-                row % 2 == 0,
                 controls[row],
                 treatments[row],
                 arms.congruence[:, row],

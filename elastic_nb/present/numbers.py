@@ -76,8 +76,8 @@ def alike(values: Iterable[float], digits: int = 3, error: float = 0.0) -> Calla
     return lambda value: fixed(value, decimals)
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def listed(words: Sequence[str]) -> str:

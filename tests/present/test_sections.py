@@ -213,10 +213,9 @@ def test_sponsor_text_replaces_only_its_own_placeholder(design_blocks):
 
 @pytest.mark.usefixtures("undrawn")
 def test_warnings_stand_in_the_summary_in_words(design_blocks):
-    history = [{"name": "delta", "n": 200, "events": 10}]
-    result = en.evaluate(
-        design("binary", historical=history, delta=0.1, control_range=[0.04, 0.08])
-    )
+    keys = {"historical": [{"name": "delta", "n": 200, "events": 10}], "delta": 0.1}
+    keys |= {"control_range": [0.04, 0.08], "scenarios": [{"control": 0.05, "treatment": 0.05}]}
+    result = en.evaluate(design("binary", **keys))
     assert any("control_range" in each for each in result.warnings)
     summary = check(design_blocks(result)).partition("## Objective")[0]
     assert summary.count("**Warning.**") == len(result.warnings)
@@ -238,4 +237,4 @@ def test_tipping_point_and_software_version(designs, analysis_blocks):
 @pytest.mark.parametrize(("ends", "warned"), [([0.3, 0.45], True), ([0.1, 0.9], False)])
 def test_a_scenario_above_the_stated_maximum_is_pointed_out(ends, warned, design_blocks):
     result = en.evaluate(design("binary", "pooled", control_range=ends))
-    assert ("higher outside this range" in check(design_blocks(result))) == warned
+    assert ("higher outside the range" in check(design_blocks(result))) == warned

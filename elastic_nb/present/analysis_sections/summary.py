@@ -44,6 +44,10 @@ def summary(findings: Findings) -> list[Block]:
         ),
         ("Patients borrowed", f"{analysis.pess:,.1f}"),
     ]
+    tips = (
+        " The decision depends on how much is borrowed: @section:sensitivity-to-the-share-borrowed "
+        "gives the share at which it changes."
+    )
     return [
         Text(
             f"**{verdict}** There is a posterior probability of "
@@ -54,7 +58,9 @@ def summary(findings: Findings) -> list[Block]:
             f"{analysis.n_control:,} control patients. As planned, the analysis "
             f"{borrowed_from(findings)}.{worth * findings.borrows}"
         ),
-        Text("@table:findings gives the main figures."),
+        Text(
+            f"@table:findings gives the main figures.{tips * (analysis.tipping_point is not None)}"
+        ),
         facts("findings", "The analysis at a glance.", rows),
         *warning_boxes(analysis.warnings, findings.design),
     ]

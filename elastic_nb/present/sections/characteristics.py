@@ -115,7 +115,6 @@ def _drift(subject: Subject, designs: dict[str, Evaluation]) -> list[Block]:
     cut = any(row["power"] is None for row in drifts[THIS_DESIGN])
     return [
         Text(text),
-        *_beyond_range(subject),
         figure(
             "type1",
             f"Type I error against the true control {terms.quantity}.{subject.fewer_trials()}",
@@ -131,7 +130,7 @@ def _drift(subject: Subject, designs: dict[str, Evaluation]) -> list[Block]:
     ]
 
 
-def _beyond_range(subject: Subject) -> list[Block]:
+def beyond_range(subject: Subject) -> list[Block]:
     """The stated maximum must not pass for a bound where a scenario shows that it is none."""
     rows, (low, high) = subject.result.scenarios, subject.model.control_range
     rows = rows[~_under_alternative(subject) & ~rows["control"].between(low, high)]
@@ -140,7 +139,8 @@ def _beyond_range(subject: Subject) -> list[Block]:
         return []
     worst = rows.loc[rows["success"].idxmax()]
     text = (
-        "**The type I error is higher outside this range.** In @table:scenarios it is "
+        "**Warning.** The type I error is higher outside the range examined: in "
+        "@table:scenarios it is "
         f"{subject.chance(worst.success)}, at {subject.terms.at(worst.control)}."
     )
     return [Callout("warning", text)]

@@ -5,6 +5,7 @@ from elastic_nb.present.blocks import Attachment, Block, Table, Text, Title
 from elastic_nb.present.cautions import warning_boxes
 from elastic_nb.present.markup import Markup, plain
 from elastic_nb.present.methods.priors import in_a_phrase
+from elastic_nb.present.sections.characteristics import beyond_range
 from elastic_nb.present.subject import Subject
 from elastic_nb.present.tables import facts
 
@@ -21,6 +22,7 @@ def summary(subject: Subject) -> list[Block]:
         Text(_synopsis(subject)),
         Text("@table:summary gives the main figures."),
         main_figures(subject, "The design at a glance."),
+        *beyond_range(subject),
         *warning_boxes(subject.result.warnings, subject.design),
     ]
 
