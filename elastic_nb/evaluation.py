@@ -87,8 +87,11 @@ class Evaluation:
 
     @cached_property
     def worst(self) -> WorstCase:
-        """The peak, unless a point of the published curve is higher still by sampling error."""
-        model, cases = self.model, [self.peak]
+        """The peak, unless another published type I error is higher still by sampling error."""
+        model, cases, (low, high) = self.model, [self.peak], self.model.control_range
+        for truth in (*model.drifted_nulls, *model.scenarios):
+            if low <= (value := truth.control.value) <= high and truth == model.null(value):
+                cases.append(WorstCase(self.success(truth), value, False))
         for alone in model.drift_modes:
             nulls = [model.null(value, alone) for value in model.curve]
             rates = success_curve(model, self.trials.thinned, self.rule, nulls)

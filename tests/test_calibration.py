@@ -202,3 +202,13 @@ def test_comparators_share_the_true_values_but_not_the_cap(evaluated):
             alone.power,
             alone.max_type1,
         )
+
+
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_the_default_range_holds_the_peak_of_a_rare_outcome(evaluated, sign):
+    history = [{"n": 6000, "events": 60 if sign < 0 else 5940}]
+    keys = {"n_control": 1500, "n_treatment": 1500, "effect": sign * 0.006, "delta": 0.008}
+    result = evaluated(historical=history, q0=0.9, q1=0.3, **keys)
+    nulls = result.scenarios.query("control == treatment")
+    assert result.max_type1 >= nulls.success.max() > 0.15
+    assert not 0.01 <= result.max_type1_at <= 0.99

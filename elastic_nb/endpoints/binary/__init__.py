@@ -41,16 +41,21 @@ class Binary(Outcome[BinaryStudy]):
 
     def _drifted_values(self, centre: float, step: float) -> list[float]:
         # Drift towards the better outcome raises the type I error, so it is never left out.
-        better = self.moved(centre, self.direction * min(step, self._room(centre)))
+        better = self._better_drift(centre, step)
         worse = self.moved(centre, -self.direction * step)
         return sorted([better, worse]) if self.possible(worse) else [better]
+
+    def _better_drift(self, centre: float, step: float) -> float:
+        return self.moved(centre, self.direction * min(step, self._room(centre)))
 
     def _room(self, centre: float) -> float:
         return 0.8 * (1 - centre if self.direction > 0 else centre)
 
     def default_range(self, centre: float, control: float) -> tuple[float, float]:
         low, high = np.clip(super().default_range(centre, control), 0.01, 0.99).tolist()
-        return min(low, centre, control), max(high, centre, control)
+        # For a rare outcome the peak lies beyond those bounds, so the range follows the drift.
+        held = [centre, control, self._better_drift(centre, 1.5 * self.design.delta)]
+        return min(low, *held), max(high, *held)
 
     def cautions(self, centre: float) -> list[str]:
         if self.design.delta <= self._room(centre):
