@@ -71,9 +71,7 @@ class AnalysisForm(Page):
                 ("Upload the trial", self._open_trial),
             )
         ]
-        forms = words(
-            "Or upload patient rows (CSV, Excel or SAS), or a trial file (YAML or JSON).", "hint"
-        )
+        forms = words("Patient rows (CSV, Excel or SAS), or a trial file (YAML or JSON).", "hint")
         self._rest = column(
             [
                 row([self._hash], "field"),

@@ -30,7 +30,7 @@ class ArmsForm(w.VBox):
         super().__init__(lines)
 
     def summaries(self) -> dict[str, Any]:
-        return {role: form.summary(role) for role, form in self.forms.items()}
+        return {role: form.summary() for role, form in self.forms.items()}
 
 
 def read_arms(summaries: Mapping[str, Any], design: Design) -> list[Study]:

@@ -73,9 +73,22 @@ def drift_charts(evaluation: Evaluation, pinned: Pinned | None) -> list[dict[str
     controls = (row["control"] or 0.0 for drift in curves.values() for row in drift)
     terms = terms_of(design)
     axis = replace(terms.axis(), title=terms.heading("True control")).spanning(controls)
-    type1 = type1_chart(curves, axis, centre, design.alpha, design.type1_cap, height=_HEIGHT)
+    type1 = type1_chart(
+        _alone_last(curves), axis, centre, design.alpha, design.type1_cap, height=_HEIGHT
+    )
     power = power_chart(curves, axis, centre, height=_HEIGHT)
     return [live(type1, half=True), live(power, half=True, legend=False)]
+
+
+def _alone_last(curves: dict[str, Drift]) -> dict[str, Drift]:
+    """The lines for a drift of the outcome alone come last, so that one legend fits both charts."""
+    columns = {"": "type1", ", outcome drifts alone": "type1_outcome_alone"}
+    return {
+        name + ending: [{"control": row["control"], "type1": row[column]} for row in drift]
+        for ending, column in columns.items()
+        for name, drift in curves.items()
+        if column in drift[0]
+    }
 
 
 def congruence_charts(evaluation: Evaluation) -> list[dict[str, Any]]:

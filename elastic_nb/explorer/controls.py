@@ -11,7 +11,7 @@ from elastic_nb.design.checks import no_effect
 from elastic_nb.design.keys import KEYS
 from elastic_nb.evaluation import Evaluation
 from elastic_nb.explorer import labels
-from elastic_nb.explorer.entries import Entry, Slider, written
+from elastic_nb.explorer.entries import Entry, slider_scale, written
 from elastic_nb.explorer.history import HistoryEditor
 from elastic_nb.explorer.page import (
     column,
@@ -124,29 +124,32 @@ class Controls:
 
     def _row(self, key: str, about: labels.Label) -> w.HBox:
         value, default = v.plain(self._first._given.get(key)), KEYS[key].default
-        look = {"tooltip": f"{about.help}. In a design file: {key}", **label(about.text)}
+        tooltip = f"{about.help}. In a design file: {key}"
         if about.options:
             chosen = next(each for each in (value, default, "") if each is not None)
             options = [(text, option) for option, text in about.options.items()]
-            widget = w.Dropdown(options=options, value=chosen, **look)
+            widget = w.Dropdown(options=options, value=chosen, tooltip=tooltip, **label(about.text))
         else:
-            value = value[0] if isinstance(value, list) and len(value) == 1 else value
-            empty = about.empty or written(default)
-            widget = Entry(value, several=about.several, placeholder=empty, **look)
+            widget = Entry(
+                about.text,
+                value[0] if isinstance(value, list) and len(value) == 1 else value,
+                several=about.several,
+                placeholder=about.empty or written(default),
+                scale=_scale(self._first, key),
+                tooltip=tooltip,
+            )
         widget.observe(lambda _: self._quiet or self._changed(), "value")
-        reach = _reach(self._first, key)
-        sliders = [Slider(widget, about.text, *reach)] if reach else []
         self.widgets[key], self.labels[key] = widget, about
-        self._rows[key] = row([widget, *sliders], "field", f"key-{key}")
+        self._rows[key] = row([widget], "field", f"key-{key}")
         return self._rows[key]
 
 
-def _reach(design: Design, key: str) -> tuple[float, float, bool] | None:
-    """The ends of a key's slider, around the first design, and whether it counts."""
+def _scale(design: Design, key: str) -> dict[str, float] | None:
+    """Of the slider of a key that has one: around its value in the first design."""
     value, null = getattr(design, key), no_effect(design.endpoint)
     if key in ("n_control", "n_treatment"):
-        return max(value / 5, 2), min(3 * value + 10, limits.ARM), True
+        return slider_scale(max(value / 5, 2), min(3 * value + 10, limits.ARM), whole=True)
     if key in ("effect", "delta") and value != null:
         ends = [value**k if null else value * k for k in (0.25, 2)]
-        return min(ends), max(ends), False
+        return slider_scale(min(ends), max(ends))
     return None

@@ -179,7 +179,6 @@ class Explorer(Page):
                 raise _Slow
 
         with suppress(_Slow), checked_by(in_time):
-            in_time()
             return headline(evaluation)
         begun = time.monotonic()
         with suppress(DesignError):  # few trials may fail to hold a cap; the full run decides

@@ -33,8 +33,10 @@ def headline(evaluation: Evaluation) -> Figures:
     points = round(100 * power, 1) - round(100 * without, 1)  # as a reader would subtract them
     gain = f"{'adds' if points >= 0 else 'costs'} {abs(points):.1f} points"
 
-    def at(control: float) -> str:
-        return f"at control {terms.quantity} {'× ' * bool(no_effect(design.endpoint))}{terms.value(control)}"
+    def at(control: float, alone: bool = False) -> str:
+        times = "× " if no_effect(design.endpoint) else ""
+        words = "outcome alone, at" if alone else f"at control {terms.quantity}"
+        return f"{words} {times}{terms.value(control)}"
 
     return {
         "power": Figure(chance(power), at(model.control)),
@@ -43,7 +45,7 @@ def headline(evaluation: Evaluation) -> Figures:
             numbers.chance(size, exact_decimals=2)(evaluation.type1),
             f"with cutoff {numbers.cutoff(evaluation.rule.cutoff)}",
         ),
-        "max_type1": Figure(chance(worst.type1), at(worst.control)),
+        "max_type1": Figure(chance(worst.type1), at(worst.control, worst.outcome_alone)),
         "pess": Figure(
             numbers.fixed(evaluation.pess, 1),
             f"{evaluation.pess / design.n_control:.1f} × the control arm",

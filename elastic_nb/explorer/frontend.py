@@ -41,12 +41,13 @@ def live(chart: Any, half: bool = False, legend: bool = True) -> dict[str, Any]:
     for index, panel in enumerate(specification.get("vconcat", [specification])):
         lines = (each for each in panel.get("layer", ()) if each["mark"]["type"] == "line")
         if (line := next(lines, None)) and "tooltip" in line["encoding"]:
+            line["encoding"]["y"]["axis"]["tickCount"] = panel["height"] // 28
+            for channel in () if legend else ("color", "strokeDash"):
+                line["encoding"][channel]["legend"] = None
             panel["layer"].append(_hover(line, f"hover{index}"))
     config = specification["config"]
     specification["config"] = config | {
-        "legend": config["legend"] | {"disable": not legend},
         "axisX": config["axisX"] | {"labelOverlap": True, "labelSeparation": 8},
-        "axisY": {"labelOverlap": True, "labelSeparation": 3},
     }
     return specification | {"usermeta": {"half": half}}
 

@@ -41,7 +41,7 @@ class _Row(w.HBox):
         super().__init__([self.kept, self.name, shown], **style("row", "history-row"))
 
     def summary(self) -> dict[str, Any]:
-        return self.form.summary(self.name.value) | {"name": self.name.value.strip() or None}
+        return self.form.summary() | {"name": self.name.value.strip() or None}
 
 
 class HistoryEditor(w.VBox):
@@ -61,7 +61,7 @@ class HistoryEditor(w.VBox):
         ]
         forms = "A table has a study or a patient in each row: CSV, Excel or SAS."
         super().__init__(
-            [self._list, row(actions), words(forms, "hint"), self._notice, self._table]
+            [row(actions), words(forms, "hint"), self._notice, self._table, self._list]
         )
         if design.endpoint != "survival" and not design.covariates:
             self.add_class("en-compact")  # a line for each study
@@ -115,7 +115,9 @@ class HistoryEditor(w.VBox):
         try:
             self._take(read_history(file, self._needs, Path()), file.name)
         except DesignError as error:
-            self._notice.say(f"{error} If its rows are patients, name the columns below.")
+            self._notice.say(
+                f"{file.name} is not a plain table of studies. Say what it holds.", str(error)
+            )
             self._table.open_file(file)
         except Exception as error:
             self._notice.fail(error)

@@ -10,7 +10,7 @@ from elastic_nb.design import Design
 from elastic_nb.endpoints.arms import Role
 from elastic_nb.explorer.arms import ArmsForm, read_arms
 from elastic_nb.explorer.entries import Entry, written
-from elastic_nb.explorer.page import column, label, row, words
+from elastic_nb.explorer.page import column, row, words
 from elastic_nb.model import Model
 from elastic_nb.numerics import significant
 from elastic_nb.present.terms import terms_of
@@ -37,7 +37,7 @@ class Values:
     """Where T needs patient rows, an arm is given by its one observed value and is else typical."""
 
     def __init__(self, design: Design, changed: Callable[[], None]) -> None:
-        self._entries = [Entry(**label(role.name.capitalize())) for role in Role]
+        self._entries = [Entry(role.name.capitalize()) for role in Role]
         for entry in self._entries:
             entry.observe(lambda _: changed(), "value")
         what = terms_of(design).heading("Give each arm's observed")

@@ -69,8 +69,9 @@ class Notice(w.HTML):
     def clear(self) -> None:
         self._set("")
 
-    def say(self, text: str) -> None:
-        self._set(f'<div class="en-note" role="status">{literal_html(text)}</div>')
+    def say(self, text: str, why: str = "") -> None:
+        more = f"<details><summary>Why?</summary>{literal_html(why)}</details>" if why else ""
+        self._set(f'<div class="en-note" role="status">{literal_html(text)}{more}</div>')
 
     def busy(self, text: str) -> None:
         self._set(f'<div class="en-note en-busy" role="status">{literal_html(text)}</div>')

@@ -43,14 +43,14 @@ class Pin:
         changes = [
             self._phrase(key, then) for key, then in self._settings.items() if now[key] != then
         ]
-        self.notice.say(f"When pinned, {'; '.join(changes) or 'all was as it is now'}.")
+        self.notice.say(f"Pinned design: {'; '.join(changes) or 'this one. Change a control'}.")
 
     def _phrase(self, key: str, value: Any) -> str:
         if key == "historical":
-            return "history was different"
+            return "other historical data"
         label = self._controls.labels[key]
         text = label.options[value] if label.options else written(value) or label.empty or "default"
-        return f"{label.text[0].lower()}{label.text[1:]} was {text}"
+        return f"{label.text[0].lower()}{label.text[1:]} = {text}"
 
     def _pin(self) -> None:
         """The design at the click is pinned, even if its figures are not yet on screen."""

@@ -12,7 +12,6 @@ from elastic_nb.explorer.page import (
     button,
     column,
     guarded,
-    label,
     row,
 )
 from elastic_nb.explorer.worker import Worker
@@ -27,7 +26,7 @@ class Sizing:
     ) -> None:
         self._controls, self._design, self._notice = controls, design, Notice()
         self._worker = Worker(lock, self._notice.fail)
-        self._power = Entry(0.8, tooltip="For the search alone", **label("Target power"))
+        self._power = Entry("Target power", 0.8, tooltip="For the search alone")
         search = guarded(self._search, lock, self._notice.fail)
         find = button("Find size", "The smallest trial with this allocation ratio", search)
         self.box = column([row([self._power, find], "field"), self._notice], "sizing")

@@ -6,16 +6,13 @@ from functools import reduce
 from typing import Any
 
 import ipywidgets as w
-import numpy as np
 
 from elastic_nb.design import Design
 from elastic_nb.explorer.entries import Entry, written
 from elastic_nb.explorer.page import (
-    label,
     style,
 )
-from elastic_nb.readers import limits
-from elastic_nb.readers import values as v
+from elastic_nb.numerics import significant
 
 Place = tuple[str, ...]  # of a number, in the mapping that describes a study
 Summary = dict[str, Any]
@@ -42,7 +39,7 @@ class StudyForm(w.HBox):
         self._loaded, self._loading = dict(study or {}), False
         self._expected: Summary = {}
         self.entries = {
-            place: Entry(_at(study, place), several=several, **label(text))
+            place: Entry(text, self._shown(place), several=several)
             for place, text, several in _boxes(design, role)
         }
         for entry in self.entries.values():
@@ -52,7 +49,7 @@ class StudyForm(w.HBox):
     def load(self, study: Mapping[str, Any]) -> None:
         self._loaded, self._loading = dict(study), True
         for place, entry in self.entries.items():
-            entry.value = _at(study, place)
+            entry.value = self._shown(place)
         self._loading = False
 
     def expect(self, study: Mapping[str, Any]) -> None:
@@ -65,20 +62,28 @@ class StudyForm(w.HBox):
     def empty(self) -> bool:
         return all(entry.value is None for entry in self.entries.values())
 
-    def summary(self, name: str) -> Summary:
+    def summary(self) -> Summary:
         """What the boxes say, for a reader of studies to check."""
-        typed = {place: entry.value for place, entry in self.entries.items()}
-        if self._loaded and all(_at(self._loaded, place) == typed[place] for place in typed):
+        typed = {k: box.value for k, box in self.entries.items() if box.value != self._shown(k)}
+        if self._loaded and not typed:
             return self._loaded
-        study = copy.deepcopy({k: item for k, item in self._loaded.items() if k not in _FROM_ROWS})
+        start = self._loaded or self._expected
+        study = copy.deepcopy({key: item for key, item in start.items() if key not in _FROM_ROWS})
         for place, value in typed.items():
             holder = reduce(lambda outer, key: outer.setdefault(key, {}), place[:-1], study)
-            holder[place[-1]] = _at(self._expected, place) if value is None else value
-        if study.get("values") is not None:
-            outcomes = v.several(v.number, limits.ARM)(study["values"], f"{name}.values")
-            spread = np.std(outcomes, ddof=1) if len(outcomes) > 1 else None
-            study |= {"n": len(outcomes), "mean": np.mean(outcomes), "sd": spread}
+            holder[place[-1]] = value
         return study
+
+    def _shown(self, place: Place) -> Any:
+        """Sums over patient rows are shown to seven digits. Until edited, they keep them all."""
+        value = _at(self._loaded, place)
+        return _short(value) if "source" in self._loaded else value
+
+
+def _short(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_short, value))
+    return significant(value, 7) if isinstance(value, float) else value
 
 
 def _at(study: Any, place: Place) -> Any:
@@ -89,11 +94,8 @@ def _at(study: Any, place: Place) -> Any:
 
 def _boxes(design: Design, role: str) -> Iterator[tuple[Place, str, bool]]:
     """The place and label of each box, and whether it holds a list."""
-    if role == "control" and design.congruence == "ks":
-        yield ("values",), "Each patient's outcome", True
-    else:
-        for key, text in _OUTCOMES[design.endpoint].items():
-            yield (key,), text, design.endpoint == "survival" and key != "n"
+    for key, text in _OUTCOMES[design.endpoint].items():
+        yield (key,), text, design.endpoint == "survival" and key != "n"
     for covariate in design.covariates if role != "treatment" else ():
         name, start = covariate.name, ("covariates", covariate.name)
         if covariate.kind == "continuous":

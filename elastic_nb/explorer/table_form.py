@@ -44,7 +44,7 @@ class TableForm(w.VBox):
         self._columns = {name: w.Dropdown(**label(_COLUMNS[name])) for name in names}
         self._event_value = w.Text(placeholder="1", **label("An event is coded"))
         self._filters = [
-            (w.Dropdown(**label("Keep rows where")), w.Text(**label("is"))) for _ in range(_FILTERS)
+            (w.Dropdown(**label("Only where")), w.Text(**label("is"))) for _ in range(_FILTERS)
         ]
         self._arm = w.Dropdown(**label("Arm column"))
         self._codes = {

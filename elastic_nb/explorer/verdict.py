@@ -22,9 +22,9 @@ from elastic_nb.summaries import probability_text
 
 _TITLES = {
     "congruence": "Congruence T",
-    "g": "Share borrowed g",
+    "g": "Share g",
     "estimate": "Effect",
-    "probability": "Probability P",
+    "probability": "Probability",
     "decision": "Decision",
 }
 
@@ -43,8 +43,10 @@ class Verdict(NamedTuple):
                 _span(trial.congruence.flat, 2),
                 measures[0].test if len(measures) == 1 else f"{len(measures) or 'no'} statistics",
             ),
-            "g": Figure(_span(trial.g.flat, 2), f"{numbers.fixed(trial.pess, 1)} patients"),
-            "estimate": Figure(terms.effect(trial.estimate), f"95% CrI {interval}"),
+            "g": Figure(_span(trial.g.flat, 2), f"{numbers.fixed(trial.pess, 1)} borrowed"),
+            "estimate": Figure(
+                terms.effect_phrase(trial.estimate).replace("percentage ", ""), f"95%: {interval}"
+            ),
             "probability": Figure(
                 probability_text(trial.probability, cutoff), f"of {terms.claim_noun}"
             ),

@@ -24,7 +24,7 @@ from elastic_nb.resources import NOTEBOOKS, TEMPLATES
 pytestmark = pytest.mark.xdist_group("browser")
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 180  # seconds; only a failure waits that long
+PATIENCE = 120  # seconds; only a failure waits that long
 TOKEN = "test-token"
 FEW_TRIALS = {"trials": 4096}
 # Voila's own page asks for these style sheets. The explorer has no icons, so they are not missed.
@@ -230,8 +230,11 @@ def test_voila_shows_the_explorer_and_no_code(voila, page, tmp_path):
     expect(page.locator(".en-name-of-design")).to_have_text(title)
     page.get_by_label("Slider for Treated patients").fill("200")
     enter(control(page, "effect"), "-0.0512345")  # between the steps of its slider
+    control(page, "q0").fill("0.")  # half typed, while its placeholder is about to change
     result = en.evaluate(design.replace(n_treatment=200, effect=-0.0512345))
     expect_figures(page, result)
+    expect(control(page, "q0")).to_have_value("0.")
+    control(page, "q0").fill("")
     page.locator(".en-charts svg").first.hover()
     expect(page.locator("#vg-tooltip-element")).to_contain_text(
         re.compile("This design|No borrowing")

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import elastic_nb as en
+from elastic_nb.explorer.entries import Entry
 from elastic_nb.explorer.frontend import Upload
 
 PATIENTS = "arm,response\n" + "placebo,yes\n" * 12 + "placebo,no\n" * 38 + "drug,yes\n" * 9
@@ -42,7 +43,7 @@ def test_a_study_is_added_once_it_has_numbers(explorer, screen):
     first = explorer.design
     screen.click("Add a study")
     assert explorer.design == first
-    *_, patients, events = screen.widgets(w.Text, "history-row")
+    *_, patients, events = screen.widgets(Entry, "history-row")
     screen.type(patients, "30")
     screen.type(events, "31")
     assert "Study 9.events is 31, more than n (30)" in screen.text()
@@ -75,13 +76,13 @@ def test_uploaded_patients_are_read_once_their_columns_are_named(explorer, scree
     assert "Choose the outcome column" in screen.text()
     assert explorer.design == first
     screen.find("Outcome column").value = "response"
-    screen.find("Keep rows where").value = "arm"
+    screen.find("Only where").value = "arm"
     screen.find("is").value = "placebo"
     screen.click("Use this table")
     assert counts(explorer) == [(50, 12)]
     assert explorer.design.historical[0].source.file == "old trial.csv"
 
-    screen.type(screen.widgets(w.Text, "history-row")[-1], "13")
+    screen.type(screen.widgets(Entry, "history-row")[-1], "13")
     assert explorer.design.historical[0].source is None  # the file no longer says so
 
 
