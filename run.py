@@ -11,7 +11,7 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 TASKS = {
     "demo": (".", ["elastic_nb", "report", "templates/binary.yaml", "--out", "reports"]),
-    "test": (".[dev]", ["pytest", "-n", "auto"]),
+    "test": (".[dev]", ["pytest", "-n", "auto", "--dist", "loadgroup"]),
 }
 
 if sys.version_info < (3, 11):  # noqa: UP036

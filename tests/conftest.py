@@ -9,6 +9,9 @@ import pytest
 
 from elastic_nb.cli import main
 
+# Before NumPy loads: tests run side by side, and spinning BLAS threads would slow them all.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 
 def _absent(reason):
     """Skip on a developer's machine; in CI nothing may be skipped."""

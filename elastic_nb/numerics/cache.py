@@ -1,4 +1,4 @@
-"""One store, bounded in bytes, for arrays that designs and their comparators share."""
+"""Stores, bounded in bytes, for arrays that designs and their comparators share."""
 
 import hashlib
 import pickle
@@ -13,21 +13,33 @@ from elastic_nb.interruption import checkpoint
 
 T = TypeVar("T")
 
-_BYTES = 400 * 2**20
-_store: LRUCache[Hashable, Any] = LRUCache(_BYTES, getsizeof=lambda item: item.nbytes + 1024)
-_lock = threading.Lock()
+
+class Store:
+    def __init__(self, mebibytes: int) -> None:
+        self._items: LRUCache[Hashable, Any] = LRUCache(
+            mebibytes * 2**20, getsizeof=lambda item: item.nbytes + 1024
+        )
+        self._lock = threading.Lock()
+
+    def __call__(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """`compute()`, whose result has `nbytes`. The key must hold all that it depends on."""
+        checkpoint()  # every long computation passes here often
+        with self._lock:
+            item = self._items.get(key)
+        if item is None:
+            item = compute()
+            with self._lock, suppress(ValueError):  # an item larger than the store is not kept
+                self._items[key] = item
+        return item
+
+    def clear(self) -> None:
+        with self._lock:
+            self._items.clear()
 
 
-def remembered(key: Hashable, compute: Callable[[], T]) -> T:
-    """`compute()`, whose result has `nbytes`. The key must hold all that it depends on."""
-    checkpoint()  # every long computation passes here often
-    with _lock:
-        item = _store.get(key)
-    if item is None:
-        item = compute()
-        with _lock, suppress(ValueError):  # an item larger than the store is not kept
-            _store[key] = item
-    return item
+remembered = Store(320)
+# Patients' random numbers are bulky and cheap, and must not crowd out what was computed from them.
+remembered_noise = Store(512)
 
 
 def fingerprint(*parts: object) -> bytes:
@@ -36,5 +48,5 @@ def fingerprint(*parts: object) -> bytes:
 
 
 def forget() -> None:
-    with _lock:
-        _store.clear()
+    remembered.clear()
+    remembered_noise.clear()

@@ -28,11 +28,13 @@ class Resolution:
     reach: int  # of the tails, in logits
 
     @classmethod
-    def needed(cls, a: Array, b: Array, patients: int, smallest_shape: float) -> "Resolution":
+    def needed(
+        cls, a: Array, b: Array, n_control: int, n_treatment: int, smallest_shape: float
+    ) -> "Resolution":
         """For these betas in a trial of this size. Much larger ones get finer panels nearby."""
-        count = int(np.ceil(np.pi * np.sqrt(2 * patients + 200) / _PANEL))
+        count = int(np.ceil(np.pi * np.sqrt(2 * (n_control + n_treatment) + 200) / _PANEL))
         size, halvings, level = a + b, [], count
-        while (narrow := size + patients > (level * _PANEL / np.pi) ** 2).any():
+        while (narrow := size + n_treatment > (level * _PANEL / np.pi) ** 2).any():
             angle = 2 * np.arcsin(np.sqrt(a[narrow] / size[narrow]))
             spread = 8 / np.sqrt(size[narrow])
             first = max(0, int((angle - spread).min() / np.pi * level))

@@ -35,7 +35,7 @@ class ControlRate:
 
     def resolution(self, n_treatment: int) -> Resolution:
         a, b = self.shapes
-        return Resolution.needed(a, b, self.control.n + n_treatment, min(self.initial))
+        return Resolution.needed(a, b, self.control.n, n_treatment, min(self.initial))
 
     def log_prior(self, nodes: Grid) -> Array:
         """The density of the logit: (components, trials or 1, nodes)."""

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from elastic_nb.numerics import Array
-from elastic_nb.numerics.cache import remembered
+from elastic_nb.numerics.cache import remembered_noise
 from elastic_nb.numerics.points import Points
 from elastic_nb.numerics.quadrature import panels
 
@@ -60,8 +60,8 @@ class Schedule:
         """
         early = max(1, round(n * event_share))
         key = (points.seed, points.dimensions, run.start, run.stop, role, n)
-        fate = remembered((key, early), lambda: _exponentials(points, run, role, n, early))
-        censored = remembered(
+        fate = remembered_noise((key, early), lambda: _exponentials(points, run, role, n, early))
+        censored = remembered_noise(
             (self, key if self.accrual or self.dropout else fate.shape),
             lambda: self._censoring(points, run, role, n),
         )

@@ -6,7 +6,7 @@ from elastic_nb.numerics import Array
 from elastic_nb.studies import LifeTable
 
 _CELLS = 2**22  # in the look-up tables of all studies together
-_SHIFT = 12  # bits dropped from a single-precision time to index the guide
+_SHIFT = 11  # bits dropped from a single-precision time to index the guide
 
 
 def poisson_score(events: Array, exposure: Array, others: Array, other_exposure: Array) -> Array:
