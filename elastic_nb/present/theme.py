@@ -25,7 +25,6 @@ FONT = "Liberation Sans, Arial, Helvetica, sans-serif"
 
 # The plotting area in pixels. With its axes, a chart this wide fills the text of a page (605).
 WIDTH = 530
-HALF_WIDTH = 235  # of each of two charts side by side
 HEIGHT = 220
 
 _TEXT = {"labelFontSize": 11, "labelColor": INK, "titleFontSize": 12, "titleColor": INK}
