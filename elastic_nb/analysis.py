@@ -1,5 +1,7 @@
 """The locked design applied to the finished trial, which is a table of one row."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -135,6 +137,7 @@ def _cautions(result: Result, trial: ObservedTrial) -> list[str]:
     for study in trial.studies:
         found += study.source.notes if study.source else ()
     found += trial.model.endpoint.analysis_cautions(*trial.studies)
+    found += _reused_rows(design.historical, *trial.studies)
     planned, seen = (design.n_control, design.n_treatment), (trial.control.n, trial.treatment.n)
     if any(abs(n - plan) > 0.1 * plan for n, plan in zip(seen, planned, strict=True)):
         found.append(
@@ -146,3 +149,20 @@ def _cautions(result: Result, trial: ObservedTrial) -> list[str]:
     if then != now:
         found.append(f"The design was locked with elastic-nb {then}; this analysis ran with {now}.")
     return list(dict.fromkeys(found))
+
+
+def _reused_rows(history: Sequence[Study], control: Study, treatment: Study) -> Iterator[str]:
+    """Signs of a forgotten `where`, or of the wrong file."""
+
+    def alike(first: Study, second: Study) -> bool:
+        return bool(first.source) and replace(first, name="") == replace(second, name="")
+
+    first, second = control.source, treatment.source
+    if first and second and first.sha256 == second.sha256:
+        # Two arms that both take every row may come from two columns of one table.
+        part = first.selected != second.selected and first.selected + second.selected > first.rows
+        if part or alike(replace(control, covariates={}), treatment):
+            yield f"The two arms share rows of {first.file}. Select each arm's own with where."
+    for study in history:
+        if alike(control, study):
+            yield f"The control arm holds the very patients of the historical study {study.name}."

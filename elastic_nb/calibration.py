@@ -103,6 +103,6 @@ def _feasible(model: Model, rule: Rule) -> Rule:
         raise DesignError(
             f"type1_cap is {cap:g}, but no cutoff up to 0.9999 keeps the type I error that low for "
             f"every control {model.endpoint.quantity} from {low:.4g} to {high:.4g}. Raise the cap, "
-            "narrow control_range, or choose a prior that borrows less."
+            "narrow control_range, or borrow less, as with a lower q0 and q1."
         )
     return rule

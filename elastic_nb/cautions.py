@@ -15,7 +15,7 @@ def cautions(evaluation: Evaluation) -> list[str]:
         *model.endpoint.cautions(model.prior.centre),
         *evaluation.calibration.warnings,
     ]
-    for check in (_cutoff, _small_delta, _range_end, _sparse_data, _lost_power, _moment_ess):
+    for check in _CHECKS:
         found += check(evaluation)
     for label, other in evaluation.comparators:
         found += (f"{label}: {text}" for text in other.calibration.warnings)
@@ -24,6 +24,41 @@ def cautions(evaluation: Evaluation) -> list[str]:
 
 def _noise(evaluation: Evaluation, probability: float) -> float:
     return 3 * evaluation.trials.standard_error(probability) + 1e-9
+
+
+def _far_planning_value(evaluation: Evaluation) -> Iterator[str]:
+    model, scale = evaluation.model, evaluation.model.endpoint.to_scale
+    drift = abs(scale(model.control) - scale(model.prior.centre)) / scale(model.design.delta)
+    if model.prior.capacity and drift > 1 + 1e-9:
+        yield (
+            f"The planned control {model.endpoint.quantity} ({model.control:.4g}) is more than "
+            f"delta from history's ({model.prior.centre:.4g}): the design plans for controls that "
+            "it should not borrow for."
+        )
+
+
+def _narrow_range(evaluation: Evaluation) -> Iterator[str]:
+    model, (low, high) = evaluation.model, evaluation.model.control_range
+    best, centre = (high if model.endpoint.direction > 0 else low), model.prior.centre
+    if not low <= model.control <= high:
+        omitted = f"the planning value ({model.control:.4g})"
+    elif model.prior.capacity and model.endpoint.direction * (best - centre) <= 0:
+        omitted = "all drift towards the better outcome, which is what raises the type I error"
+    else:
+        return
+    yield (
+        f"control_range ({low:.4g} to {high:.4g}) leaves out {omitted}. The maximum type I error, "
+        "and any cap, hold only within that range."
+    )
+
+
+def _high_maximum(evaluation: Evaluation) -> Iterator[str]:
+    worst = evaluation.worst
+    if worst.type1 > 0.5 and not evaluation.design.type1_cap:
+        yield (
+            f"At a control {evaluation.model.endpoint.quantity} of {worst.control:.4g}, a trial "
+            "whose null hypothesis holds is more likely to succeed than not. Consider type1_cap."
+        )
 
 
 def _cutoff(evaluation: Evaluation) -> Iterator[str]:
@@ -52,9 +87,7 @@ def _small_delta(evaluation: Evaluation) -> Iterator[str]:
     if delta is None:
         remedy = "No possible drift would be detected reliably; the control arm must be larger."
     elif delta > model.design.delta:
-        remedy = (
-            f"A delta of {delta:g} would work: a drift that large is detected in 80% of trials."
-        )
+        remedy = f"A delta of {delta:g} would be detected in 80% of trials."
     else:
         remedy = "Lower q0 or q1, so that borrowing stops sooner."
     yield (
@@ -126,3 +159,16 @@ def _moment_ess(evaluation: Evaluation) -> Iterator[str]:
             "The prior's expected local information ratio does not exist (as when a component has "
             "a shape below 1), so its effective sample size is the one from its mean and variance."
         )
+
+
+_CHECKS = (
+    _far_planning_value,
+    _narrow_range,
+    _cutoff,
+    _high_maximum,
+    _small_delta,
+    _range_end,
+    _sparse_data,
+    _lost_power,
+    _moment_ess,
+)

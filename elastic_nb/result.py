@@ -18,7 +18,7 @@ from elastic_nb.evaluation import Evaluation
 from elastic_nb.lock import FORMAT, lock_hash
 from elastic_nb.model import Truth
 from elastic_nb.readers.documents import read_document
-from elastic_nb.readers.files import read_file
+from elastic_nb.readers.files import File, read_file
 from elastic_nb.readers.rbest import mixture_json
 from elastic_nb.readers.values import within
 from elastic_nb.summaries import design_summary
@@ -145,9 +145,13 @@ def read_result(path: str | os.PathLike[str]) -> Result:
     """Open a saved result. One that no longer matches its hash is refused."""
     file = read_file(path, "The result")
     # JSON whatever its name, as when a shell wrote it from `evaluate --json`.
-    fields = read_document(file, is_json=True) if b"{" in file.content[:64] else None
+    fields = read_document(file, is_json=True) if _is_object(file) else None
     with within(file.name):
         return Result._from_dict(fields)
+
+
+def _is_object(file: File) -> bool:
+    return file.content.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")  # past any BOM
 
 
 def _fields(evaluation: Evaluation, design: Design) -> dict[str, Any]:

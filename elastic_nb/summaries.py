@@ -53,7 +53,9 @@ def _arms(sizes: Mapping[str, int]) -> str:
 def _size(result: Mapping[str, Any]) -> list[tuple[str, str]]:
     if not (size := result.get("size")):
         return []
-    target = f"{size['power'] * 100:g}% power, which no smaller trial reaches"
+    target = f"{size['power'] * 100:g}% power; this is the smallest trial found to reach it"
+    if not result["exact"]:
+        target += ", within sampling error"
     if size["stable_from"] not in (None, size["n_control"]):
         target += f"; it holds steadily from {size['stable_from']} controls"
     without = "no trial within the limits reaches that power"

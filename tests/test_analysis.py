@@ -1,5 +1,6 @@
 import json
 
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -91,3 +92,37 @@ def test_a_logrank_design_needs_control_rows(designs):
 )
 def test_a_printed_probability_shows_its_side_of_the_cutoff(probability, text):
     assert probability_text(probability, 0.95) == text
+
+
+def test_a_standard_error_in_place_of_an_sd(designs):
+    result = en.evaluate(en.read_design(designs / "paper_normal.yaml").replace(trials=256))
+    arms = {"n": 25, "mean": 1, "sd": 0.2}, {"n": 50, "mean": 1.2, "sd": 1.1}
+    (warning,) = en.analyze(result, *arms).warnings
+    assert warning.startswith("The control arm's standard deviation (0.2)")
+
+
+@pytest.mark.parametrize(
+    ("unit", "words"), [(30, "more than its 25"), (1 / 12, "less than its 21")]
+)
+def test_exposure_in_another_unit(designs, unit, words):
+    design = en.read_design(designs / "paper_survival.yaml").replace(prior="none", trials=256)
+    arm = {"n": 25, "events": [4, 6, 15], "exposure": [370, 220, 700]}
+    slipped = arm | {"exposure": [unit * each for each in arm["exposure"]]}
+    warnings = en.analyze(en.evaluate(design), slipped, arm).warnings
+    assert [words in text for text in warnings if "same unit" in text] == [True]
+
+
+def test_rows_that_are_used_twice(design, tmp_path):
+    rows = pd.DataFrame({"arm": [0, 1, 1] * 40, "y": [1, 0] * 60, "z": [1, 1, 0] * 40})
+    rows.to_csv(file := tmp_path / "rows.csv")
+    everyone, controls, treated = (
+        {"file": file, "outcome": "y", "where": {"arm": arms}} for arms in ([0, 1], 0, 1)
+    )
+    result = en.evaluate(design.replace(historical=[controls]))
+
+    def said(*arms):
+        return " ".join(en.analyze(result, *arms).warnings)
+
+    assert "share rows" in said(everyone, everyone) and "share rows" in said(everyone, treated)
+    assert "share rows" not in said(everyone, everyone | {"outcome": "z"})
+    assert said(controls, treated).startswith("The control arm holds the very patients")

@@ -212,3 +212,18 @@ def test_the_default_range_holds_the_peak_of_a_rare_outcome(evaluated, sign):
     nulls = result.scenarios.query("control == treatment")
     assert result.max_type1 >= nulls.success.max() > 0.15
     assert not 0.01 <= result.max_type1_at <= 0.99
+
+
+@pytest.mark.parametrize(
+    ("name", "keys", "words"),
+    [
+        ("paper_binary", {"control": 0.7}, "more than delta from history's (0.4)"),
+        ("paper_binary", {"control_range": [0.1, 0.3]}, "leaves out the planning value"),
+        ("paper_binary", {"control_range": [0.1, 0.4]}, "leaves out all drift towards the better"),
+        ("paper_binary", {"prior": "pooled"}, "more likely to succeed than not"),
+        ("paper_normal", {"sd": 14, "trials": 256}, "standard error or a variance"),
+        ("paper_survival", {"dropout": 0.1, "trials": 256}, "of control patients are lost"),
+    ],
+)
+def test_likely_slips_are_pointed_out(evaluated, name, keys, words):
+    assert warning(evaluated(name, **keys), words)

@@ -27,8 +27,9 @@ def on_intervals(study: SurvivalStudy, cuts: Sequence[float], label: str) -> Sur
     study = life_tables.recut(study, cuts)
     if len(study.events) != len(cuts) + 1:
         raise DesignError(
-            f"{label} gives events and exposure for {len(study.events)} intervals, but cuts makes "
-            f"{len(cuts) + 1}. The first starts at 0, and the last has no end."
+            f"{label} gives events and exposure for {len(study.events)} "
+            f"interval{'s' * (len(study.events) > 1)}, but cuts makes {len(cuts) + 1}. "
+            "The first starts at 0, and the last has no end."
         )
     return study
 
@@ -66,14 +67,20 @@ def unit_warnings(
     elif 0 < follow_up < low / 10:
         yield f"follow_up ({follow_up:g}) is under a tenth of {span}. {_SAME_UNIT}"
     for study in studies:
-        yield from _impossible_exposure(study, cuts)
+        yield from impossible_exposure(study, cuts)
 
 
-def _impossible_exposure(study: SurvivalStudy, cuts: Sequence[float]) -> Iterator[str]:
-    for exposure, (start, end) in zip(study.exposure, pairwise([0, *cuts]), strict=False):
-        if exposure > 1.01 * study.n * (end - start):  # allows for rounding in a publication
+def impossible_exposure(study: SurvivalStudy, cuts: Sequence[float]) -> Iterator[str]:
+    """Those with a later event spent the whole interval at risk, and nobody spent more."""
+    for index, (start, end) in enumerate(pairwise([0, *cuts])):
+        patients = study.exposure[index] / (end - start)
+        later = sum(study.events[index + 1 :])
+        if not 0.99 * later <= patients <= 1.01 * study.n:  # allows for rounding in a publication
+            bound = f"more than its {study.n} patients can have"
+            if patients < later:
+                bound = f"less than its {later} patients with later events must have"
             yield (
-                f"{study.name} has an exposure of {exposure:g} from {start:g} to {end:g}, "
-                f"more than its {study.n} patients can have. {_SAME_UNIT}"
+                f"{study.name} has an exposure of {study.exposure[index]:g} from {start:g} to "
+                f"{end:g}, {bound}. {_SAME_UNIT}"
             )
             return

@@ -1,7 +1,7 @@
 """What the priors, the calibration and the analysis may ask of an endpoint."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, cast
 
@@ -93,8 +93,8 @@ class Outcome(ABC, Generic[S]):
         """Design keys whose defaults come from history."""
         return {}
 
-    def cautions(self, centre: float) -> list[str]:
-        return []
+    def cautions(self, centre: float) -> Iterable[str]:
+        return ()
 
     # Arms
 
@@ -120,8 +120,8 @@ class Outcome(ABC, Generic[S]):
     def data(self, arms: Arms) -> dict[str, Array]:
         """The arms as a user would summarise them, one flat column for each statistic."""
 
-    def analysis_cautions(self, control: S, treatment: S) -> list[str]:
-        return []
+    def analysis_cautions(self, control: S, treatment: S) -> Iterable[str]:
+        return ()
 
     # Congruence
 

@@ -23,11 +23,21 @@ from elastic_nb.studies import (
 
 _count = v.whole(0, limits.STUDY_PATIENTS)
 _size = v.whole(1, limits.STUDY_PATIENTS)
+_OTHER_FORMS = {
+    "binary": {"r": "Did you mean events?", "responders": "Did you mean events?"},
+    "survival": {
+        "median": "Give events and exposure. Under a constant hazard, exposure is events × "
+        "median ÷ log 2."
+    },
+}
 
 
 def read_summary(value: Any, label: str, endpoint: str, name: str) -> Study:
     """The study that a mapping of numbers describes; called `name` unless it has its own."""
     build, required, optional = _FORMS[endpoint]
+    for key, remedy in _OTHER_FORMS.get(endpoint, {}).items():
+        if isinstance(value, Mapping) and key in value:
+            raise DesignError(f"{label} has an unknown key, {key}. {remedy}")
     given = v.record(value, label, required, ("name", *optional, "covariates", "source"))
     n = _size(given["n"], f"{label}.n")
     covariates = v.mapping(given.get("covariates", {}), f"{label}.covariates")

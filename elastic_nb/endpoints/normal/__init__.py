@@ -52,6 +52,13 @@ class Normal(Outcome[NormalStudy]):
     def derived_keys(self) -> dict[str, Any]:
         return {"sd": self.sd}
 
+    def cautions(self, centre: float) -> Iterator[str]:
+        yield from _other_spread("The planned", self.sd, "history's", self.sigma)
+
+    def analysis_cautions(self, control: NormalStudy, treatment: NormalStudy) -> Iterator[str]:
+        for role, arm in ("control", control), ("treatment", treatment):
+            yield from _other_spread(f"The {role} arm's", arm.sd, "the planned one", self.sd)
+
     def signature(self, role: Role) -> Hashable:
         return "normal", self.direction, self.sd, role or self._fingerprint
 
@@ -187,3 +194,11 @@ class Normal(Outcome[NormalStudy]):
 
     def component_weights(self, prior: Mixture, control: Arms) -> Array:
         return self.control_mean(prior, control).normals[0].sum(0)
+
+
+def _other_spread(whose: str, sd: float, other: str, expected: float) -> Iterator[str]:
+    if not 1 / 3 < sd / expected < 3:
+        yield (
+            f"{whose} standard deviation ({sd:.4g}) is far from {other} ({expected:.4g}). "
+            "Is it a standard error or a variance, or in another unit?"
+        )

@@ -1,12 +1,13 @@
 """The survival endpoint: piecewise exponential times with proportional hazards."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from elastic_nb.design import Design
+from elastic_nb.design.timing import impossible_exposure
 from elastic_nb.endpoints import two_sample
 from elastic_nb.endpoints.arms import Arms, Column, Measure, Population, Role
 from elastic_nb.endpoints.base import Hyperpriors, Outcome
@@ -71,15 +72,20 @@ class Survival(Outcome[SurvivalStudy]):
     def centre(self, map_median: float) -> float:
         return 1.0
 
-    def cautions(self, centre: float) -> list[str]:
+    def cautions(self, centre: float) -> Iterator[str]:
         rate, least = self.design.initial_prior[1], min(self.history.exposure)
-        if rate < 0.05 * least:
-            return []
-        return [
-            f"The rate of the initial gamma prior ({rate:g}) is not small against the historical "
-            f"exposure of an interval ({least:.3g}), so the results depend on the unit of time. "
-            "Use a shorter unit, or a smaller rate in initial_prior."
-        ]
+        if rate >= 0.05 * least:
+            yield (
+                f"The rate of the initial gamma prior ({rate:g}) is not small against the "
+                f"historical exposure of an interval ({least:.3g}), so the results depend on the "
+                "unit of time. Use a shorter unit, or a smaller rate in initial_prior."
+            )
+        if (lost := self.schedule.dropout_probability(self.hazards())) > 1 / 3:
+            yield (
+                f"With a dropout of {self.design.dropout:g}, {lost:.0%} of control patients are "
+                "lost to follow-up. It is a hazard for each unit of time, not the share that drops "
+                "out over the whole trial."
+            )
 
     def signature(self, role: Role) -> Hashable:
         return "survival", self.schedule, self._fingerprints[role]
@@ -150,17 +156,20 @@ class Survival(Outcome[SurvivalStudy]):
             for interval, values in enumerate(column, 1)
         }
 
-    def analysis_cautions(self, control: SurvivalStudy, treatment: SurvivalStudy) -> list[str]:
+    def analysis_cautions(self, control: SurvivalStudy, treatment: SurvivalStudy) -> Iterator[str]:
+        arms = control, treatment
+        for arm in arms:
+            yield from impossible_exposure(arm, self.design.cuts)
+        # A summary hides its longest time, which is at least the mean.
         longest = max(
-            arm.life_table.time[-1] if arm.life_table else sum(arm.exposure) / arm.n
-            for arm in (control, treatment)
+            a.life_table.time[-1] if a.life_table else sum(a.exposure) / a.n for a in arms
         )
-        if longest <= self.schedule.duration * (1 + 1e-6):
-            return []
-        return [
-            f"Patients were followed for {longest:.4g} or more, longer than the "
-            f"{self.schedule.duration:g} that was planned. The analysis uses all of it."
-        ]
+        if longest > self.schedule.duration * (1 + 1e-6):
+            unit = f" {self.design.time_unit}" if self.design.time_unit else ""
+            yield (
+                f"The longest follow-up is at least {longest:.4g}{unit}, longer than the "
+                f"{self.schedule.duration:g} that was planned. The analysis uses all of it."
+            )
 
     def measures(self, index: int) -> list[Measure]:
         study, congruent = self.studies[index], Population(1.0, study=index)

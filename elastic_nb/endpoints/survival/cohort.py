@@ -42,14 +42,22 @@ class Schedule:
 
     def event_probability(self, hazards: Array) -> float:
         """The chance that a patient's event is observed."""
+        time, at_risk = self._at_risk(hazards)
+        return float(at_risk @ hazards[np.searchsorted(self.cuts, time)])
+
+    def dropout_probability(self, hazards: Array) -> float:
+        """The chance that a patient is lost before an event or the end of the trial."""
+        return self.dropout * float(self._at_risk(hazards)[1].sum())
+
+    def _at_risk(self, hazards: Array) -> tuple[Array, Array]:
+        """Quadrature nodes in time, and the time that a patient is expected to spend at each."""
         steps = self.duration * np.append(np.linspace(0, 1, 17), 0.5 ** np.arange(5, 30))
         edges = np.union1d(steps, np.minimum([*self.cuts, self.follow_up], self.duration))
         time, weight = panels(edges, 8)
         followed = np.exp(-self.dropout * time)
         if self.accrual:
             followed *= np.minimum((self.duration - time) / self.accrual, 1)
-        hazard = hazards[np.searchsorted(self.cuts, time)]
-        return float(weight @ (hazard * np.exp(-self.cumulative_hazard(hazards, time)) * followed))
+        return time, weight * followed * np.exp(-self.cumulative_hazard(hazards, time))
 
     def follow(
         self, points: Points, run: slice, role: int, n: int, hazards: Array, event_share: float
