@@ -32,22 +32,26 @@ class Covariates:
 
     def added_to(self, measure: Measure) -> Measure:
         """The measure that combines this one's p-value with those of the covariates."""
-        p_value = measure.p_value
-        if not self or p_value is None:
+        if not self or measure.p_value is None:
             return measure
-        study = self._study(measure.congruent.study)
         weights = np.array([self._outcome_weight, *(each.weight for each in self.variables)])
         count = int((weights > 0).sum())
 
         def statistic(arms: Arms) -> Array:
-            p = [p_value(measure.statistic(arms), arms.n)]
-            p += [_p_value(each.name, arms, study) for each in self.variables]
+            p = self.p_values(measure, arms)
             x = weights * count / weights.sum() @ -np.log(np.clip(p, SMALLEST_P, 1))
             k = np.arange(count)[:, None]  # the chi-square tail, in a form that cannot underflow
             terms = k * np.log(np.maximum(x, SMALLEST_P)) - special.gammaln(k + 1)
             return np.maximum(x - log_sum(terms), 0)
 
         return replace(measure, test=f"Fisher ({measure.test})", statistic=statistic, p_value=None)
+
+    def p_values(self, measure: Measure, arms: Arms) -> list[Array]:
+        """The outcome's, by a measure that the covariates are not yet added to, and then theirs."""
+        assert measure.p_value
+        study = self._study(measure.congruent.study)
+        outcome = measure.p_value(measure.statistic(arms), arms.n)
+        return [outcome, *(_p_value(each.name, arms, study) for each in self.variables)]
 
     def draw(self, points: Points, n: int, population: Population) -> dict[Column, Array]:
         columns: dict[Column, Array] = {}

@@ -9,9 +9,10 @@ from elastic_nb.present.charts.axis import Axis
 from elastic_nb.present.charts.drift import WIDTH
 from elastic_nb.present.charts.parts import Guide, Line, curves
 from elastic_nb.present.charts.updating import updating_chart
+from elastic_nb.present.markup import plain
 from elastic_nb.present.methods.congruence import measure_columns
 from elastic_nb.present.sections.borrowing import pess_definition
-from elastic_nb.present.tables import tabulate
+from elastic_nb.present.tables import Columns, tabulate, words
 
 
 def borrowing(findings: Findings) -> list[Block]:
@@ -33,6 +34,7 @@ def borrowing(findings: Findings) -> list[Block]:
             f"{terms.against(model.prior.centre, findings.centre)}.{_reason(findings)}"
         ),
         *_by_measure(findings),
+        *_by_variable(findings),
         Text(f"{worth} @figure:updating shows how the prior and the control arm combine."),
         figure(
             "updating",
@@ -81,6 +83,41 @@ def _by_measure(findings: Findings) -> list[Block]:
     }
     note = "The share is near its largest where $T$ shows agreement, and near 0 in conflict."
     return [tabulate("shares", "Congruence with history, and the shares borrowed.", columns, note)]
+
+
+def _by_variable(findings: Findings) -> list[Block]:
+    """The p-values that T combines, for each study that is compared."""
+    covariates, control = findings.model.covariates, findings.trial.control
+    if not covariates:
+        return []
+    measures = [each for each in findings.model.prior.measures if each.p_value]
+    names = [each.name for each in covariates.variables]
+    phrases = ["the outcome", *(f"the covariate {plain(name)}" for name in names)]
+    found = [
+        (measure.study, index, p.item())
+        for measure in measures
+        for index, p in enumerate(covariates.p_values(measure, control))
+    ]
+    counts = findings.design.outcome_weight > 0
+    study, index, least = min((row for row in found if row[1] or counts), key=lambda row: row[2])
+    studies, indices, p_values = zip(*found, strict=True)
+    columns: Columns = {"Study": (studies, words)} if len(measures) > 1 else {}
+    columns["Variable"] = ([["Outcome", *names][each] for each in indices], words)
+    columns["p-value"] = (p_values, numbers.p_value)
+    return [
+        Text(
+            "@table:agreement gives the p-values that $T$ combines. The control arm disagrees "
+            f"most with {plain(study) if len(measures) > 1 else 'history'} in {phrases[index]} "
+            f"(p-value {numbers.p_value(least).replace('<', 'below ')})."
+        ),
+        tabulate(
+            "agreement",
+            "The control arm against history, variable by variable.",
+            columns,
+            note="@table:covariate-tests gives the tests and their weights."
+            + " The outcome has no weight, and so plays no part." * (not counts),
+        ),
+    ]
 
 
 def sensitivity(findings: Findings) -> list[Block]:

@@ -21,7 +21,9 @@ def design(findings: Findings) -> list[Block]:
             "The analysis applies a design that was locked with the SHA-256 hash\n\n"
             f"{code(findings.result.sha256)}\n\n"
             "which should equal the one in the protocol. Nothing was calibrated or fitted again. "
-            f"@table:summary recalls the design’s figures; its power holds if "
+            "The hash covers the rule: the settings, the prior’s constants and the cutoff. It does "
+            "not cover the type I errors, power and patients borrowed that @table:summary recalls "
+            "from the saved design, so compare those with the protocol. The power holds if "
             f"{findings.terms.planned_effect}.{warned * bool(warnings)}"
         ),
         main_figures(findings, "The design as it was planned."),
