@@ -88,6 +88,25 @@ def by_effect(evaluation: Evaluation) -> tuple[Array, Array]:
     return endpoint.from_scale(effects), power
 
 
+def power_outcome_alone(evaluation: Evaluation) -> list[float | None]:
+    """At each control value of the drift curve, with the covariates as they were in history."""
+    model = evaluation.model
+    planned = (model.alternative(row["control"] or 0.0) for row in evaluation.drift)
+    truths = [model.truth(c.value, t, outcome_alone=True) for c, t in planned]
+    rates = success_curve(model, evaluation.trials.thinned, evaluation.rule, truths)
+    return [None if np.isnan(rate) else rate for rate in rates.tolist()]
+
+
+def is_flat(evaluation: Evaluation) -> bool:
+    """Whether it borrows nothing, and its type I error varies by no more than sampling error."""
+    if evaluation.design.prior != "none":
+        return False
+    trials = evaluation.trials.thinned
+    rates = trials.success(evaluation.rule, evaluation.model.curve_nulls)
+    level = float(rates.mean())
+    return bool(np.abs(rates - level).max() <= 2 * trials.standard_error(level) + 1e-12)
+
+
 def at_level(evaluation: Evaluation, level: float) -> Evaluation:
     """The trial without borrowing, with the cutoff that gives this type I error as planned."""
     plain = evaluation.no_borrowing

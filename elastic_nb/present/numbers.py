@@ -51,6 +51,8 @@ def chance(trials: int | None, exact_decimals: int = 1) -> Callable[[float], str
     def write(probability: float) -> str:
         if trials is None:
             return percent(probability, exact_decimals)
+        if probability in (0, 1):  # in these trials, which proves no certainty
+            return percent(abs(probability - 1e-9), 1 if trials >= 1000 else 0)
         error = math.sqrt(probability * (1 - probability) / trials)
         return percent(probability, 1 if error < 0.01 else 0)
 

@@ -13,6 +13,8 @@ from elastic_nb.result import Result
 
 
 class Subject:
+    interval_table = "hazards"  # the one with history's events and time at risk by interval
+
     def __init__(self, result: Result) -> None:
         self.result, self.design = result, result.design
         self.evaluation = evaluation = result._evaluation
@@ -66,6 +68,12 @@ class Subject:
         if prior.map and prior.centre == prior.map.q500:
             return "the median that a meta-analysis of history predicts for a new trial"
         return f"the {'pooled ' * self.several}historical {quantity}"
+
+    def covariate_drift(self, exception: str = "") -> str:
+        """A sentence for a caption or a note, after a space; none without covariates."""
+        if not self.model.covariates:
+            return ""
+        return f" The covariates drift with the outcome{exception}."
 
     def fewer_trials(self, point: str = "point") -> str:
         """A sentence for the caption of a curve, after a space; none where it is exact."""

@@ -11,6 +11,8 @@ from elastic_nb.present import numbers
         (numbers.percent(0.0), "0.0%"),
         (numbers.chance(32768)(0.3049), "30.5%"),
         (numbers.chance(256)(0.3049), "30%"),  # its standard error is three points
+        (numbers.chance(4096)(1.0), ">99.9%"),
+        (numbers.chance(256)(0.0), "<1%"),
         (numbers.fixed(-0.0004, 3), "0.000"),
         (numbers.fixed(-1234.5, 1), "−1,234.5"),
         (numbers.significant(0.09996), "0.100"),

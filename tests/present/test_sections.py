@@ -5,6 +5,7 @@ from itertools import product
 
 import pandas as pd
 import pytest
+from scipy import stats
 
 import elastic_nb as en
 from elastic_nb.appraisal.endpoints import appraiser_of
@@ -192,6 +193,14 @@ def test_covariates_give_both_curves(prior, design_blocks, analysis_blocks):
     control = {"n": 16, "events": 7, "covariates": seen}
     assert "north: 9; south: 7" in check(analysis_blocks(result, control, {"n": 20, "events": 15}))
 
+    control["covariates"] = seen | {"age": {"mean": 56, "sd": 7}}
+    text = check(analysis_blocks(result, control, {"n": 20, "events": 15}))
+    age = stats.ttest_ind_from_stats(56, 7, 16, 50, 8, 60).pvalue
+    male = stats.chi2_contingency([[7, 9], [25, 35]], correction=False).pvalue
+    assert f"most with history in the covariate age (p-value {age:.4f})" in text
+    assert f"age | {age:.4f}\nmale | {male:.3f}" in text
+    assert "does not cover the type I errors, power" in text
+
 
 @pytest.mark.usefixtures("undrawn")
 def test_summary_states_the_reference_figures(designs, design_blocks):
@@ -238,3 +247,65 @@ def test_tipping_point_and_software_version(designs, analysis_blocks):
 def test_a_scenario_above_the_stated_maximum_is_pointed_out(ends, warned, design_blocks):
     result = en.evaluate(design("binary", "pooled", control_range=ends))
     assert ("higher outside the range" in check(design_blocks(result))) == warned
+
+
+@pytest.mark.usefixtures("undrawn")
+def test_the_loss_of_power_covers_the_outcome_drifting_alone(design_blocks):
+    history = [{"n": 400, "events": 180, "covariates": {"age": BASELINE["age"]}}]
+    keys = {"historical": history, "covariates": [COVARIATES[0] | {"delta": 20}], "trials": 2048}
+    result = en.evaluate(design("binary", outcome_weight=0.1, **keys))
+    text = check(design_blocks(result))
+    found = re.search(r"if the outcome drifts alone, the design has \D?([\d.]+)%", text)
+    assert float(found[1]) / 100 < result.drift["power"].min() - 0.1
+    assert "refer to the " in text.partition(". The covariates drift with the outcome.")[0][-120:]
+
+
+@pytest.mark.usefixtures("undrawn")
+@pytest.mark.parametrize(("n", "follow_up"), [(10, 0.5), (40, 50)])
+def test_survival_information_is_counted_in_events(n, follow_up, design_blocks):
+    """By patients, the shorter history would not outweigh 16 controls, and the longer would."""
+    history = [{"n": n, "events": [8], "exposure": [16]}]
+    keys = {"cuts": [], "accrual": 0, "dropout": 0, "follow_up": follow_up}
+    text = check(
+        design_blocks(en.evaluate(design("survival", "pooled", historical=history, **keys)))
+    )
+    share = 8 / (8 + 16 * stats.expon.cdf(follow_up, scale=2))
+    shown = re.findall(r"supplies up to (\d+%)", text)
+    assert shown == [f"{share:.0%}"] * int(share > 0.5)
+    assert "enrolment must allow" in text
+
+
+@pytest.mark.usefixtures("undrawn")
+def test_survival_sizes_already_allow_for_loss_to_follow_up(design_blocks):
+    history = [{"n": 40, "events": [20], "exposure": [100]}]
+    keys = {"historical": history, "cuts": [], "accrual": 0, "dropout": 0.1}
+    text = check(design_blocks(en.evaluate(design("survival", "pooled", **keys))))
+    # Losses compete with events, whose hazard is 0.2 on control and 0.4 on treatment.
+    lost = sum(n * 0.1 / rate * stats.expon.cdf(3 * rate) for n, rate in [(16, 0.3), (20, 0.5)])
+    assert f"over the trial {lost / 36:.1%} of them" in text
+    assert "enrolment must allow" not in text and "valuable" not in text
+
+
+@pytest.mark.usefixtures("undrawn")
+@pytest.mark.parametrize(
+    ("studies", "places"),
+    [(1, ["@table:hazards", "@table:intervals"]), (2, ["see the settings"] * 2)],
+)
+def test_survival_prior_points_to_data_by_interval(studies, places, design_blocks, analysis_blocks):
+    result = en.evaluate(design("survival", "pooled", studies=studies))
+    reports = both_reports(result, design_blocks, analysis_blocks)
+    for blocks, place in zip(reports, places, strict=True):
+        assert f"in interval $j$ ({place}" in check(blocks)
+
+
+@pytest.mark.usefixtures("undrawn")
+def test_alternatives_to_a_design_that_borrows_far_too_much(design_blocks):
+    history = [{"n": 2000, "mean": 10, "sd": 2}]
+    result = en.evaluate(design("normal", "pooled", historical=history, control_range=[6, 14]))
+    text = check(design_blocks(result))
+    assert result.max_type1 == 1
+    assert "No cutoff up to 0.9999 keeps it within 20%" in text
+    assert "fair view" not in text and "No borrowing, at a level" not in text
+    assert "a level of 50% or more" in text
+    assert re.search(r"^No borrowing \|.* \| [–—]$", text, re.MULTILINE)
+    assert "on average" not in text.partition("## Objective")[0]

@@ -65,6 +65,10 @@ class Appraiser(ABC, Generic[E, S]):
     def claim_probability(self, control: Array) -> Array:
         """That of the alternative hypothesis at these control values, under the initial prior."""
 
+    def prior_share(self, pess: float) -> float:
+        """Of the information on the control arm, the share of a prior of this many patients."""
+        return pess / (pess + self.design.n_control)
+
     @abstractmethod
     def frequentist_power(self) -> float:
         """By the formula that sample-size software uses."""

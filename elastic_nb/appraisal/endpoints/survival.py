@@ -36,6 +36,10 @@ class SurvivalAppraiser(Appraiser[Survival, SurvivalStudy]):
         chance = self.endpoint.schedule.event_probability(value * self.hazards)
         return self.endpoint.size(role) * chance
 
+    def expected_losses(self, value: float, role: Role) -> float:
+        """Patients who are lost to follow-up before their event and the end of the trial."""
+        return self.design.dropout * sum(self.typical(value, role).exposure)
+
     def typical(self, value: float, role: Role, rounded: bool = False) -> SurvivalStudy:
         """Its events and exposure are the expected ones, so that counts need not be whole."""
         n, schedule = self.endpoint.size(role), self.endpoint.schedule
@@ -70,6 +74,14 @@ class SurvivalAppraiser(Appraiser[Survival, SurvivalStudy]):
     def claim_probability(self, control: Array) -> Array:
         above = special.ndtr(-self.endpoint.boundary / np.sqrt(PRIOR_VARIANCE))
         return self.model.benefit(np.full(len(control), above))
+
+    def prior_share(self, pess: float) -> float:
+        """Information lies in events, and history may have been followed for longer or shorter."""
+        history = self.endpoint.history
+        borrowed = pess * sum(history.events) / history.n
+        return borrowed and borrowed / (
+            borrowed + self.expected_events(self.model.control, Role.CONTROL)
+        )
 
     def frequentist_power(self) -> float:
         design, truth = self.design, self.model.alternative(self.model.control)

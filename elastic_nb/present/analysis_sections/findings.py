@@ -9,6 +9,8 @@ from elastic_nb.summaries import probability_text
 
 
 class Findings(Subject):
+    interval_table = "intervals"
+
     def __init__(self, result: Result, control: Any, treatment: Any) -> None:
         super().__init__(result)
         self.trial = ObservedTrial.locked(result, control, treatment)

@@ -27,12 +27,7 @@ def type1_chart(
     width: int = WIDTH,
     height: int = theme.HEIGHT,
 ) -> alt.LayerChart:
-    """A line for each design, and a second where it has covariates that may stay as they were."""
-    lines = []
-    for label, drift in designs.items():
-        lines.append(_line(label, drift, "type1"))
-        if "type1_outcome_alone" in drift[0]:
-            lines.append(_line(f"{label}, outcome drifts alone", drift, "type1_outcome_alone"))
+    lines = _lines(designs, "type1")
     levels = [Guide(alpha, f"α = {numbers.given_percent(alpha)}")]
     if cap and cap > alpha:
         levels.append(Guide(cap, f"Cap {numbers.given_percent(cap)}"))
@@ -60,13 +55,23 @@ def power_chart(
 ) -> alt.LayerChart:
     first = next(iter(designs.values()))
     return curves(
-        [_line(label, drift, "power") for label, drift in designs.items()],
+        _lines(designs, "power"),
         axis.spanning(row["control"] or 0.0 for row in first),
         probability_axis("Power", whole=True),
         upright=[Guide(centre, "History")],
         width=width,
         height=height,
     )
+
+
+def _lines(designs: Mapping[str, Drift], column: str) -> list[Line]:
+    """A line for each design, and a second where it has covariates that may stay as they were."""
+    lines = []
+    for label, drift in designs.items():
+        lines.append(_line(label, drift, column))
+        if (alone := f"{column}_outcome_alone") in drift[0]:
+            lines.append(_line(f"{label}, outcome drifts alone", drift, alone))
+    return lines
 
 
 def _line(label: str, drift: Drift, column: str) -> Line:

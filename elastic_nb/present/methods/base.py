@@ -30,6 +30,10 @@ class Formulas(ABC):
     def history(self) -> str:
         """The symbols for a historical study's data: "it has ..."."""
 
+    def history_source(self, merged: bool) -> str:
+        """Where the report gives those data, for each study or for all `merged`."""
+        return "@table:history" + "; unrounded in @section:reproducibility" * self.rounds_history
+
     @abstractmethod
     def elastic(self, several: bool) -> str:
         """The prior, given g: "the prior is ..."."""

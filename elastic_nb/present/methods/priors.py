@@ -54,8 +54,7 @@ def control_prior(subject: Subject, formulas: Formulas) -> list[Block]:
 
 
 def _history(subject: Subject, formulas: Formulas, merged: bool = False) -> str:
-    unrounded = "; unrounded in @section:reproducibility" * formulas.rounds_history
-    where = f"(@table:history{unrounded})"
+    where = f"({formulas.history_source(merged)})"
     if not subject.several:
         return f"The historical study has {formulas.history()} {where}."
     if merged:

@@ -37,6 +37,11 @@ class SurvivalFormulas(Formulas):
     def history(self) -> str:
         return r"$n_h$ patients, with $d_{hj}$ events in a time at risk of $E_{hj}$ in interval $j$"
 
+    def history_source(self, merged: bool) -> str:
+        if self.subject.several and not merged:
+            return "see the settings in @section:reproducibility"
+        return f"@table:{self.subject.interval_table}; unrounded in @section:reproducibility"
+
     def elastic(self, several: bool) -> str:
         return self._gamma(floored("r_0", "d_{hj}", several), floored("s_0", "E_{hj}", several))
 

@@ -59,6 +59,12 @@ def _comparison(
             f"at most {numbers.percent(0.5 / sizes[0] ** 0.5)}).{exact}"
         )
 
+    places = [
+        None if variants.is_flat(each) else row["max_type1_at"]
+        for (_, each), row in zip(rows, figures, strict=True)
+    ]
+    flat = "; a dash marks a type I error that is level over the range" * (None in places)
+
     def column(key: str) -> list[float]:
         return [each[key] for each in figures]
 
@@ -72,10 +78,10 @@ def _comparison(
             "Power": (column("power"), chance),
             "PESS": (column("pess"), subject.patients),
             "Maximum type I error": (column("max_type1"), chance),
-            "Occurs at": (column("max_type1_at"), subject.terms.value),
+            "Occurs at": (places, subject.terms.value),
         },
         note="Type I error, power and the mean PESS are taken at the planning value. The last "
-        f"column is the {subject.terms.heading('true control')}.{note}",
+        f"column is the {subject.terms.heading('true control')}{flat}.{note}",
     )
 
 
@@ -93,6 +99,13 @@ def _matched(subject: Subject, rows: list[tuple[str, Evaluation]]) -> list[Block
     result, chance = subject.result, subject.chance
     if not subject.borrows or result.max_type1 < 1.1 * max(subject.design.alpha, result.type1):
         return []
+    if result.max_type1 >= 0.5:
+        text = (
+            "The trial without borrowing was not run at this design’s maximum type I error, "
+            f"{chance(result.max_type1)}, because a test at a level of 50% or more can declare "
+            "success with no evidence in its favour."
+        )
+        return [Text(text)]
     matched = variants.at_level(subject.evaluation, result.max_type1)
     rows.append((f"No borrowing, at a level of {chance(result.max_type1)}", matched))
     gain = "This design therefore keeps a gain in power even against that trial."
@@ -126,7 +139,9 @@ def _capped(subject: Subject, rows: list[tuple[str, Evaluation]]) -> list[Block]
     )
     text = "The maximum type I error is more than twice $\\alpha$. "
     if not capped:
-        return [Text(f"{text}No cutoff would keep it within {level} over the whole range.")]
+        searched = ", with any of the elastic functions searched" * bool(subject.rule.functions)
+        tried = f"No cutoff up to 0.9999 keeps it within {level} over the whole range{searched}."
+        return [Text(f"{text}{tried} Higher cutoffs were not tried.")]
     rows.append((f"This design, capped at {level}", capped))
     without = subject.chance(subject.result.no_borrowing["power"])
     return [
@@ -165,7 +180,7 @@ def _side_by_side(subject: Subject) -> list[Block]:
         figure(
             "combinations",
             f"Type I error and power of the two priors against the true control {terms.quantity}."
-            f"{subject.fewer_trials()}",
+            f"{subject.covariate_drift(', except where it drifts alone')}{subject.fewer_trials()}",
             chart,
         ),
     ]

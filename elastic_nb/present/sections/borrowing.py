@@ -34,7 +34,7 @@ def pess_definition(subject: Subject, prior: Prior) -> str:
     method = "its mean and variance"
     if mixture.information_ratio:
         method = f"the expected local information ratio{subject.cite('ess')}"
-    return f"{text}. That size is measured by {method}."
+    return f"{text}. That size is measured by {method}.{subject.terms.ess_note}"
 
 
 def borrowing(subject: Subject) -> list[Block]:
@@ -84,13 +84,13 @@ def borrowing(subject: Subject) -> list[Block]:
                 chart,
             ),
         ]
-    if most > design.n_control:
-        share = numbers.percent(most / (most + design.n_control), 0)
+    if (share := subject.appraiser.prior_share(most)) > 0.5:
         blocks.append(
             Callout(
                 "note",
-                f"**The prior can outweigh the concurrent controls.** It supplies up to {share} of "
-                "the information on the control arm.",
+                "**The prior can outweigh the concurrent controls.** It supplies up to "
+                f"{numbers.percent(share, 0)} of the information on the control arm."
+                f"{terms.information_note}",
             )
         )
     return [*blocks, *_by_study(subject)]

@@ -188,7 +188,7 @@ def _leaders(subject: Subject, leaders: pd.DataFrame) -> Table:
     if subject.trials:
         note = (
             f"These figures only rank the candidates. They rest on {subject.curve_trials:,} "
-            "simulated trials and an approximate posterior, so they differ a little from the "
+            "simulated trials and an approximate posterior, so they differ from the "
             "chosen design’s figures elsewhere, which were computed in full."
         )
     return tabulate("search", "The leading candidates, with the chosen one first.", columns, note)

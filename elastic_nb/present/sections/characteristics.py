@@ -9,7 +9,7 @@ from elastic_nb.numerics import Array
 from elastic_nb.present import numbers
 from elastic_nb.present.blocks import Block, Callout, Table, Text, figure
 from elastic_nb.present.charts.axis import Axis, probability_axis
-from elastic_nb.present.charts.drift import NO_BORROWING, WIDTH, power_chart, type1_chart
+from elastic_nb.present.charts.drift import NO_BORROWING, WIDTH, Drift, power_chart, type1_chart
 from elastic_nb.present.charts.parts import Guide, Line, curves
 from elastic_nb.present.subject import Subject
 from elastic_nb.present.tables import Columns, tabulate, words
@@ -71,7 +71,7 @@ def _scenarios(subject: Subject) -> Table:
         columns,
         note=f"{simulated * bool(subject.trials)}PESS, mean number of patients borrowed. Bias, "
         "mean squared error (MSE), and the coverage and mean width of the 95% credible interval "
-        f"refer to {terms.estimation_scale}.",
+        f"refer to {terms.estimation_scale}.{subject.covariate_drift()}",
     )
 
 
@@ -103,6 +103,11 @@ def _drift(subject: Subject, designs: dict[str, Evaluation]) -> list[Block]:
             f"{terms.at(plain.control)}.{terms.sparse_data}"
         )
     if model.covariates:
+        powers = variants.power_outcome_alone(subject.evaluation)
+        drifts[THIS_DESIGN] = [
+            row | {"power_outcome_alone": power}
+            for row, power in zip(drifts[THIS_DESIGN], powers, strict=True)
+        ]
         together, alone = (result.drift[key].max() for key in ("type1", "type1_outcome_alone"))
         text += (
             "\n\nThe calibration lets the covariates drift with the outcome, which makes drift "
@@ -113,18 +118,16 @@ def _drift(subject: Subject, designs: dict[str, Evaluation]) -> list[Block]:
     peak = result.max_type1_at, result.max_type1, f"Maximum {chance(result.max_type1)}"
     type1 = type1_chart(drifts, axis, centre, design.alpha, design.type1_cap, peak=peak, height=200)
     cut = any(row["power"] is None for row in drifts[THIS_DESIGN])
+    notes = subject.covariate_drift(", except where it drifts alone") + subject.fewer_trials()
+    loss = _greatest_loss(subject, drifts[THIS_DESIGN])
     return [
         Text(text),
-        figure(
-            "type1",
-            f"Type I error against the true control {terms.quantity}.{subject.fewer_trials()}",
-            type1,
-        ),
-        Text(f"@figure:power shows the power over the same range.{_greatest_loss(subject)}"),
+        figure("type1", f"Type I error against the true control {terms.quantity}.{notes}", type1),
+        Text(f"@figure:power shows the power over the same range.{loss}"),
         figure(
             "power",
             f"Power against the true control {terms.quantity}, if {terms.planned_effect}."
-            f"{' A curve ends where that becomes impossible.' * cut}{subject.fewer_trials()}",
+            f"{' A curve ends where that becomes impossible.' * cut}{notes}",
             power_chart(drifts, axis, centre, height=180),
         ),
     ]
@@ -146,20 +149,27 @@ def beyond_range(subject: Subject) -> list[Block]:
     return [Callout("warning", text)]
 
 
-def _greatest_loss(subject: Subject) -> str:
+def _greatest_loss(subject: Subject, drift: Drift) -> str:
     if not subject.borrows:
         return ""
     plain = {row["control"]: row["power"] for row in subject.evaluation.no_borrowing.drift}
+    cases = {"power": ""}
+    if subject.model.covariates:
+        cases = {
+            "power": ", if the covariates drift with the outcome,",
+            "power_outcome_alone": ", if the outcome drifts alone,",
+        }
     pairs = [
-        (other - row["power"], row["power"], other, row["control"])
-        for row in subject.evaluation.drift
-        if row["power"] is not None and (other := plain.get(row["control"])) is not None
+        (other - own, own, other, row["control"], case)
+        for row in drift
+        for column, case in cases.items()
+        if (own := row[column]) is not None and (other := plain.get(row["control"])) is not None
     ]
-    loss, own, other, place = max(pairs, default=(0, 0, 0, 0))
+    loss, own, other, place, case = max(pairs, default=(0, 0, 0, 0, ""))
     if loss < 0.01 + 3 * subject.evaluation.trials.thinned.standard_error(other):
         return " Nowhere in it does borrowing cost an appreciable amount of power."
     return (
-        f" Borrowing can cost power: at {subject.terms.at(place or 0)} the design has "
+        f" Borrowing can cost power: at {subject.terms.at(place or 0)}{case} the design has "
         f"{subject.rough(own)}, against {subject.rough(other)} without borrowing."
     )
 
@@ -200,7 +210,7 @@ def _by_size(subject: Subject) -> list[Block]:
         power[NO_BORROWING] = [each and each.no_borrowing.power for each in found.values()]
     chart = curves(
         _power_lines({label: (totals, np.array(each, float)) for label, each in power.items()}),
-        Axis("Evaluable patients in both arms"),
+        Axis(f"{subject.terms.counted.capitalize()} patients in both arms"),
         probability_axis("Power", whole=True),
         upright=[Guide(design.n_control + design.n_treatment, "Planned")],
         width=WIDTH,

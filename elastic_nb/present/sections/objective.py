@@ -1,7 +1,5 @@
 """What the trial is to show, and what its planning assumes."""
 
-import math
-
 from elastic_nb.appraisal.endpoints.survival import SurvivalAppraiser
 from elastic_nb.endpoints.arms import Role
 from elastic_nb.present import numbers
@@ -33,8 +31,8 @@ def objective(subject: Subject) -> list[Block]:
         Text(
             f"The trial is planned for {terms.at(model.control)}: the *planning value*. Power is "
             f"the probability of success if {terms.planned_effect}{treated}.{spread} The "
-            f"{design.n_control:,} control and {design.n_treatment:,} treated patients are those "
-            "who can be evaluated; enrolment must allow for any who cannot."
+            f"{design.n_control:,} control and {design.n_treatment:,} treated patients are "
+            f"{terms.enrolment}."
         ),
         Text(
             f"*Drift* is any departure of the true control {terms.quantity} from {subject.centre}. "
@@ -57,15 +55,17 @@ def _timing(subject: Subject) -> list[Block]:
             f"trial ends {follow_up} after the last has entered, so that it lasts "
             f"{terms.time(numbers.given(design.accrual + design.follow_up))}"
         )
-    dropout = "No loss to follow-up is assumed."
-    if design.dropout:
-        lost = numbers.percent(-math.expm1(-design.dropout))
-        dropout = (
-            f"Patients are lost to follow-up with a constant hazard of "
-            f"{numbers.given(design.dropout)}, or {lost} in {terms.time('1')}."
-        )
     truth = subject.model.alternative(subject.model.control)
     values = {Role.CONTROL: truth.control.value, Role.TREATMENT: truth.treatment}
+    dropout = "No loss to follow-up is assumed."
+    if design.dropout:
+        losses = sum(appraiser.expected_losses(value, role) for role, value in values.items())
+        lost = numbers.percent(losses / (design.n_control + design.n_treatment))
+        dropout = (
+            f"Patients are lost to follow-up with a constant hazard of "
+            f"{numbers.given(design.dropout)}, so that over the trial {lost} of them are expected "
+            "to be lost before an event."
+        )
     events = [appraiser.expected_events(value, role) for role, value in values.items()]
     medians = [appraiser.median(value) for value in values.values()]
     return [

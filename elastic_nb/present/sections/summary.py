@@ -40,15 +40,22 @@ def borrowed_from(subject: Subject) -> str:
     return f"draws on {patients} {source} through {phrase}"
 
 
+def _averaged(subject: Subject) -> str:
+    """What follows the PESS, unless it is the same in every trial."""
+    design = subject.design
+    fixed = design.prior in ("pooled", "map", "mixture") or design.power_weight is not None
+    return "" if fixed else " on average"
+
+
 def _synopsis(subject: Subject) -> str:
     design, terms, result, chance = subject.design, subject.terms, subject.result, subject.chance
     without = f", against {chance(result.no_borrowing['power'])} without borrowing"
-    worth = f", and the prior is worth {subject.patients(result.pess)} patients on average"
+    worth = f", and the prior is worth {subject.patients(result.pess)} patients{_averaged(subject)}"
     cap = design.type1_cap
     capped = f" is capped at {numbers.given_percent(cap)} and" if cap else ""
     return (
         f"This randomised trial tests whether treatment is {terms.claim} to control on a "
-        f"{terms.endpoint} endpoint, in {design.n_control + design.n_treatment:,} evaluable "
+        f"{terms.endpoint} endpoint, in {design.n_control + design.n_treatment:,} {terms.counted} "
         f"patients: {design.n_treatment:,} on treatment and {design.n_control:,} on control. "
         f"The Bayesian analysis {borrowed_from(subject)}. The trial succeeds if there is a "
         f"posterior probability above {numbers.cutoff(result.cutoff)} that {terms.benefit}. "
@@ -64,7 +71,10 @@ def main_figures(subject: Subject, caption: str) -> Table:
     design, terms, result = subject.design, subject.terms, subject.result
     cutoff = numbers.cutoff(result.cutoff)
     rows = [
-        ("Evaluable patients", f"{design.n_control:,} control, {design.n_treatment:,} treatment"),
+        (
+            f"{terms.counted.capitalize()} patients",
+            f"{design.n_control:,} control, {design.n_treatment:,} treatment",
+        ),
         ("Success rule", f"Posterior probability of {terms.claim_noun} above {cutoff}"),
         ("Planning value", terms.at(subject.model.control).removeprefix("a ").capitalize()),
         ("Nominal one-sided level α", numbers.given_percent(design.alpha)),
@@ -78,7 +88,7 @@ def main_figures(subject: Subject, caption: str) -> Table:
     if subject.borrows:
         rows += [
             ("Power without borrowing", subject.chance(result.no_borrowing["power"])),
-            ("Patients borrowed", f"{subject.patients(result.pess)} on average"),
+            ("Patients borrowed", f"{subject.patients(result.pess)}{_averaged(subject)}"),
         ]
     if subject.rule.functions:
         drift = terms.distance(design.delta)

@@ -27,6 +27,9 @@ class Terms(ABC):
     sparse_data: ClassVar[str] = ""  # why type I error can be high without borrowing, likewise
     estimate_note: ClassVar[str] = ""  # under a table of studies, likewise
     typical_arm: ClassVar[str] = ""  # what else an arm with a given result shows, likewise
+    information_note: ClassVar[str] = ""  # on the prior's share of the information, likewise
+    ess_note: ClassVar[str] = ""  # on the effective sample size of a MAP prior, likewise
+    counted: ClassVar[str] = "evaluable"  # the patients whom the sizes of the arms count
     contrast: ClassVar[str] = r"\theta_t - \theta_c"  # the effect, in LaTeX
 
     def __init__(self, design: Design) -> None:
@@ -137,6 +140,11 @@ class Terms(ABC):
         return f"{self.contrast} {signs[null]} {numbers.in_full(self.boundary + 0.0)}"
 
     # Studies and arms
+
+    @property
+    def enrolment(self) -> str:
+        """Whom the sizes count: "the patients are ..."."""
+        return "those who can be evaluated; enrolment must allow for any who cannot"
 
     @abstractmethod
     def columns(self, studies: Sequence[Any]) -> Columns:

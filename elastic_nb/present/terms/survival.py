@@ -32,6 +32,12 @@ class SurvivalTerms(Terms):
         "fitted to all history."
     )
     typical_arm = " An arm has the events and time at risk that are expected at its hazard."
+    information_note = (
+        " Information is counted in events: the PESS times history’s events per patient, against "
+        "the control events expected at the planning value."
+    )
+    ess_note = " The size is found in events, and converted at history’s events per patient."
+    counted = "randomised"
     contrast = r"e^{\beta}"
 
     def value(self, value: float) -> str:
@@ -91,6 +97,12 @@ class SurvivalTerms(Terms):
     @property
     def symbols(self) -> str:
         return r"$e^{\beta}$ for the hazard ratio of treatment to control, taken as constant"
+
+    @property
+    def enrolment(self) -> str:
+        if self.design.dropout:
+            return "those randomised; the figures already allow for loss to follow-up"
+        return "those randomised; enrolment must allow for any loss to follow-up"
 
     def columns(self, studies: Sequence[SurvivalStudy]) -> Columns:
         exposure = [sum(study.exposure) for study in studies]
