@@ -124,4 +124,5 @@ def _done(entry: Entry, folder: ReportFolder, *, skipped: bool) -> Outcome:
         for key, value in {**result["design"], **result}.items()
         if not isinstance(value, list | dict) or key == "warnings"
     }
+    figures["power_no_borrowing"] = result["no_borrowing"]["power"]
     return Outcome(entry, folder.path, None, skipped, folder.warnings(), figures)

@@ -8,14 +8,23 @@ from urllib.parse import quote
 import pandas as pd
 
 from elastic_nb.errors import DesignError
-from elastic_nb.present import blocks, theme
+from elastic_nb.present import blocks, numbers, theme
 from elastic_nb.present.markup import Markup, plain
 from elastic_nb.report.batch import INDEX_FILES, Outcome
 from elastic_nb.report.formats.document import assemble
 from elastic_nb.report.formats.html import to_html
 
 _SETTINGS = ["title", "endpoint", "prior", "n_control", "n_treatment", "effect", "delta", "alpha"]
-_RESULTS = ["cutoff", "type1", "max_type1", "max_type1_at", "power", "pess", "sha256"]
+_RESULTS = [
+    "cutoff",
+    "type1",
+    "max_type1",
+    "max_type1_at",
+    "power",
+    "power_no_borrowing",
+    "pess",
+    "sha256",
+]
 _SIGNATURES = (b'<meta name="generator" content="elastic-nb">', b"name,status,file,title,")
 _MOST_LABELS = 40
 
@@ -86,6 +95,7 @@ def _comparison(done: Sequence[Outcome], formats: Sequence[str]) -> blocks.Table
             "Type I error": figures["type1"],
             "Maximum type\u00a0I\u00a0error": figures["max_type1"],
             "Power": figures["power"],
+            "Power without borrowing": figures["power_no_borrowing"],
             "Patients borrowed": figures["pess"],
             "Warnings": len(figures["warnings"]),
             "Report": Markup("\u00a0".join(link(name.upper(), name) for name in formats)),
@@ -94,7 +104,7 @@ def _comparison(done: Sequence[Outcome], formats: Sequence[str]) -> blocks.Table
     frame = pd.DataFrame([row(*each) for each in enumerate(done, 1)])
     if frame["Title"].nunique() == 1:
         frame = frame.drop(columns="Title")
-    percent = {name: "{:.1%}".format for name in frame if "error" in name or name == "Power"}
+    percent = {name: _percent for name in frame if "error" in name or "Power" in name}
     return blocks.table(
         "comparison",
         "Patients in each arm, and operating characteristics.",
@@ -104,6 +114,11 @@ def _comparison(done: Sequence[Outcome], formats: Sequence[str]) -> blocks.Table
         "control; the maximum is over its range of true control values. Each report states its "
         "warnings on the first page. [summary.csv](summary.csv) has the figures unrounded.",
     )
+
+
+def _percent(probability: float) -> str:
+    """Short of certainty, which a simulation can show but not prove."""
+    return numbers.percent(min(probability, 1 - 1e-9))
 
 
 def _chart(done: Sequence[Outcome]) -> blocks.Figure:
