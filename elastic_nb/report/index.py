@@ -92,7 +92,7 @@ def _comparison(done: Sequence[Outcome], formats: Sequence[str]) -> blocks.Table
             "Title": figures["title"],
             "Control": figures["n_control"],
             "Treatment": figures["n_treatment"],
-            "Type I error": figures["type1"],
+            "Type\u00a0I error": figures["type1"],
             "Maximum type\u00a0I\u00a0error": figures["max_type1"],
             "Power": figures["power"],
             "Power without borrowing": figures["power_no_borrowing"],

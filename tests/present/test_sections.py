@@ -166,6 +166,7 @@ OPTIONS = {
     "product": (lambda: design("binary", studies=2), r"\sum_h \left[\max"),
     "normal product": (lambda: design("normal", studies=2, borrow_variance=True), "$f_h$"),
     "several, MAP": (lambda: design("survival", "elastic_map", studies=2), "one study left out"),
+    "survival MAP": (lambda: design("survival", "map"), "at history’s events per patient"),
     "several, none": (lambda: design("binary", "none", studies=2), "Two ways to combine"),
 }
 
@@ -282,7 +283,7 @@ def test_survival_sizes_already_allow_for_loss_to_follow_up(design_blocks):
     text = check(design_blocks(en.evaluate(design("survival", "pooled", **keys))))
     # Losses compete with events, whose hazard is 0.2 on control and 0.4 on treatment.
     lost = sum(n * 0.1 / rate * stats.expon.cdf(3 * rate) for n, rate in [(16, 0.3), (20, 0.5)])
-    assert f"over the trial {lost / 36:.1%} of them" in text
+    assert f"over the trial {lost / 36:.1%} of all patients" in text
     assert "enrolment must allow" not in text and "valuable" not in text
 
 

@@ -38,7 +38,8 @@ class SurvivalAppraiser(Appraiser[Survival, SurvivalStudy]):
 
     def expected_losses(self, value: float, role: Role) -> float:
         """Patients who are lost to follow-up before their event and the end of the trial."""
-        return self.design.dropout * sum(self.typical(value, role).exposure)
+        chance = self.endpoint.schedule.dropout_probability(value * self.hazards)
+        return self.endpoint.size(role) * chance
 
     def typical(self, value: float, role: Role, rounded: bool = False) -> SurvivalStudy:
         """Its events and exposure are the expected ones, so that counts need not be whole."""

@@ -63,8 +63,8 @@ def _timing(subject: Subject) -> list[Block]:
         lost = numbers.percent(losses / (design.n_control + design.n_treatment))
         dropout = (
             f"Patients are lost to follow-up with a constant hazard of "
-            f"{numbers.given(design.dropout)}, so that over the trial {lost} of them are expected "
-            "to be lost before an event."
+            f"{numbers.given(design.dropout)}, so that over the trial {lost} of all patients "
+            "are expected to be lost before an event."
         )
     events = [appraiser.expected_events(value, role) for role, value in values.items()]
     medians = [appraiser.median(value) for value in values.values()]
