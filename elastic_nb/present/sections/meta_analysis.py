@@ -53,7 +53,8 @@ def meta_analysis(subject: Subject) -> list[Block]:
             f"{terms.value(fit.q975)}. The heterogeneity $\\tau$, the standard deviation of "
             f"{formulas.link} between studies, has a posterior mean of "
             f"{numbers.significant(fit.tau_mean)}.{lone} The prior is worth {worth}."
-            f"{terms.ess_note} @figure:map compares it with the mixture that stands for it in computations."
+            f"{terms.ess_note} @figure:map compares it with the mixture that stands for it in "
+            "computations."
         ),
         _mixture_figure(subject, fit),
         *(_leaving_out(subject) if subject.several else []),
