@@ -21,6 +21,7 @@ def design_summary(result: Mapping[str, Any]) -> Summary:
     alone = ", if the outcome drifts alone" if result["max_type1_outcome_alone"] else ""
     cap = f"; capped at {design['type1_cap'] * 100:g}%" if "type1_cap" in design else ""
     claim = "non-inferior" if "margin" in design else "better"
+    varies = len({round(row["pess"], 6) for row in result["drift"]}) > 1
     rows = [
         ("Patients", _arms(design)),
         *_size(result),
@@ -39,7 +40,7 @@ def design_summary(result: Mapping[str, Any]) -> Summary:
         ),
         ("Power", percent("power")),
         ("Power without borrowing", f"{result['no_borrowing']['power']:.1%}"),
-        ("Patients borrowed", f"{result['pess']:.1f} on average"),
+        ("Patients borrowed", f"{result['pess']:.1f}{' on average' * varies}"),
         ("Computed", "exactly" if result["exact"] else f"from {design['trials']:,} trials"),
         ("SHA-256", result["sha256"]),
     ]

@@ -28,8 +28,8 @@ def usual(design: Design) -> Groups:
     priors["power"] = "Power prior"  # normalised only while its power is left empty
     return {
         "Trial": {
-            "n_control": Label("Control patients", "Evaluable patients in the control arm"),
-            "n_treatment": Label("Treated patients", "Evaluable patients in the treatment arm"),
+            "n_control": Label("Control patients", "Patients analysed in the control arm"),
+            "n_treatment": Label("Treated patients", "Patients analysed in the treatment arm"),
             "effect": Label(effect.capitalize(), "The effect to detect: treatment against control"),
             "alpha": Label("One-sided α", f"Type I error at the planned control {quantity}"),
         },
