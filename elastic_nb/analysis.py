@@ -11,7 +11,7 @@ from elastic_nb.document import Document, software
 from elastic_nb.elastic import Rule, borrowed
 from elastic_nb.errors import DesignError
 from elastic_nb.model import Model
-from elastic_nb.readers.trial import read_arm
+from elastic_nb.readers.trial import read_arms
 from elastic_nb.result import Result
 from elastic_nb.studies import Study
 from elastic_nb.summaries import analysis_summary
@@ -88,8 +88,7 @@ class ObservedTrial:
 
     @classmethod
     def locked(cls, result: Result, control: Any, treatment: Any) -> "ObservedTrial":
-        arms = {"control": control, "treatment": treatment}
-        studies = (read_arm(arm, result.design, role) for role, arm in arms.items())
+        studies = read_arms({"control": control, "treatment": treatment}, result.design)
         return cls(result._evaluation.model, result._evaluation.rule, *studies)
 
     @cached_property

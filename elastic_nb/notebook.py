@@ -18,7 +18,7 @@ from elastic_nb.present.subject import Subject
 from elastic_nb.readers import values
 from elastic_nb.readers.design_file import load_design, parse_value
 from elastic_nb.readers.files import is_file
-from elastic_nb.readers.trial import arm_to_dict, read_trial
+from elastic_nb.readers.trial import ROLES, arm_to_dict, read_trial
 from elastic_nb.resources import TEMPLATES
 from elastic_nb.result import Result, read_result
 
@@ -67,10 +67,9 @@ def open_trial(result: Any, trial: Any, expect_hash: Any = None) -> tuple[Result
     result, trial = _parsed(result), _parsed(trial)
     if not isinstance(result, Result):
         result = read_result(result) if is_file(result) else Result._from_dict(result)
-    roles = ("control", "treatment")
     if is_file(trial):
-        trial = dict(zip(roles, map(arm_to_dict, read_trial(trial, result.design)), strict=True))
-    arms = dict(values.record(trial, "trial", roles))
+        trial = dict(zip(ROLES, map(arm_to_dict, read_trial(trial, result.design)), strict=True))
+    arms = dict(values.record(trial, "trial", ROLES))
     if expect_hash is not None:
         analyze(result, **arms, expect_hash=expect_hash)
     return result, arms

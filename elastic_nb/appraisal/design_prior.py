@@ -33,10 +33,10 @@ class DesignPrior:
 
     @classmethod
     def of(cls, model: Model) -> "DesignPrior":
-        appraiser, endpoint, design = appraiser_of(model), model.endpoint, model.design
+        appraiser, endpoint = appraiser_of(model), model.endpoint
         family, limits = endpoint.family, appraiser.limits
-        if design.mixture and (design.prior == "mixture" or not endpoint.studies):
-            return cls("mixture", Components.of(family, design.mixture), limits)
+        if model.prior.stand_in:
+            return cls("mixture", model.prior.stand_in, limits)
         if model.prior.map or len(endpoint.studies) > 1:
             return cls("map", (model.prior.map or meta_analysis(endpoint)).fitted, limits)
         member = dict(zip(family.keys, appraiser.history_posterior(), strict=True), weight=1.0)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from elastic_nb.endpoints.survival.cohort import Schedule
+from elastic_nb.endpoints.survival.logrank import risk_sets
 from elastic_nb.numerics import Array
 from elastic_nb.studies import LifeTable
 
@@ -20,14 +21,6 @@ class Course(NamedTuple):
     events: Array
     censored: Array
     exposure: Array
-
-
-def risk_sets(table: LifeTable, times: Array) -> tuple[Array, Array]:
-    """Events and patients at risk at these times, which include the table's own."""
-    events, leaving = np.zeros((2, len(times)))
-    places = np.searchsorted(times, table.time)
-    events[places], leaving[places] = table.events, np.add(table.events, table.censored)
-    return events, leaving[::-1].cumsum()[::-1]
 
 
 def kaplan_meier(table: LifeTable) -> tuple[Array, Array]:

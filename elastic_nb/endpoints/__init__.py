@@ -11,5 +11,4 @@ _ENDPOINTS: dict[str, type[Endpoint]] = {"binary": Binary, "normal": Normal, "su
 
 
 def endpoint_of(design: Design) -> Endpoint:
-    joint = design.borrow_variance and design.prior.startswith("elastic")
-    return JointNormal(design) if joint else _ENDPOINTS[design.endpoint](design)
+    return JointNormal(design) if design.borrow_variance else _ENDPOINTS[design.endpoint](design)

@@ -21,8 +21,7 @@ SMALLEST_P = 1e-300
 
 class Covariates:
     def __init__(self, design: Design) -> None:
-        used = design.prior.startswith("elastic")
-        self.variables = [each for each in design.covariates if used and each.weight > 0]
+        self.variables = [each for each in design.covariates if each.weight > 0]
         self.dimensions = ARM_DIMENSIONS + 2 * len(self.variables)
         self._studies = design.historical
         self._outcome_weight = design.outcome_weight

@@ -9,7 +9,7 @@ import ipywidgets as w
 
 from elastic_nb.analysis import ObservedTrial, analyze
 from elastic_nb.errors import DesignError
-from elastic_nb.explorer.arms import ROLES, ArmsForm, read_arms
+from elastic_nb.explorer.arms import ArmsForm
 from elastic_nb.explorer.frontend import Upload
 from elastic_nb.explorer.page import (
     Page,
@@ -28,7 +28,7 @@ from elastic_nb.explorer.worker import Worker
 from elastic_nb.present.markup import literal_html
 from elastic_nb.readers import values as v
 from elastic_nb.readers.files import File, is_file
-from elastic_nb.readers.trial import arm_to_dict, read_trial
+from elastic_nb.readers.trial import ROLES, arm_to_dict, read_arms, read_trial
 from elastic_nb.report import write_analysis
 from elastic_nb.result import Result, read_result
 from elastic_nb.studies import Study

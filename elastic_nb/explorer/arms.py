@@ -1,6 +1,6 @@
 """The two arms of a trial, as boxes to type in."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as w
@@ -12,10 +12,7 @@ from elastic_nb.explorer.page import (
 )
 from elastic_nb.explorer.study_form import StudyForm
 from elastic_nb.present.terms import SurvivalTerms, terms_of
-from elastic_nb.readers.trial import read_arm
-from elastic_nb.studies import Study
-
-ROLES = ("control", "treatment")
+from elastic_nb.readers.trial import ROLES
 
 
 class ArmsForm(w.VBox):
@@ -31,7 +28,3 @@ class ArmsForm(w.VBox):
 
     def summaries(self) -> dict[str, Any]:
         return {role: form.summary() for role, form in self.forms.items()}
-
-
-def read_arms(summaries: Mapping[str, Any], design: Design) -> list[Study]:
-    return [read_arm(summaries[role], design, role) for role in ROLES]

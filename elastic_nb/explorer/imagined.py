@@ -8,13 +8,14 @@ import numpy as np
 from elastic_nb.appraisal.endpoints import appraiser_of
 from elastic_nb.design import Design
 from elastic_nb.endpoints.arms import Role
-from elastic_nb.explorer.arms import ArmsForm, read_arms
+from elastic_nb.explorer.arms import ArmsForm
 from elastic_nb.explorer.entries import Entry, written
 from elastic_nb.explorer.page import column, row, words
 from elastic_nb.model import Model
 from elastic_nb.numerics import significant
 from elastic_nb.present.terms import terms_of
 from elastic_nb.readers import values as v
+from elastic_nb.readers.trial import read_arms
 from elastic_nb.studies import CovariateSummary, Study
 
 _GREY = "Grey numbers are what the design expects. Type over them."
@@ -30,7 +31,7 @@ class Summaries:
     def studies(self, model: Model) -> list[Study]:
         for role, form in zip(Role, self._arms.forms.values(), strict=True):
             form.expect(v.plain(_typical(model, _planned(model, role), role, rounded=True)))
-        return read_arms(self._arms.summaries(), model.design)
+        return list(read_arms(self._arms.summaries(), model.design))
 
 
 class Values:

@@ -63,7 +63,7 @@ class Subject:
     def centre(self) -> str:
         """What drift is measured from."""
         quantity, prior = self.terms.quantity, self.model.prior
-        if self.design.mixture and (self.design.prior == "mixture" or not self.studies):
+        if prior.stand_in:
             return "the mean of the given mixture prior"
         if prior.map and prior.centre == prior.map.q500:
             return "the median that a meta-analysis of history predicts for a new trial"

@@ -35,12 +35,19 @@ class Prior(ABC):
         return None
 
     @cached_property
+    def stand_in(self) -> Components | None:
+        """The user's mixture, where it stands for history."""
+        if self.design.mixture and (self.design.prior == "mixture" or not self.endpoint.studies):
+            return Components.of(self.endpoint.family, self.design.mixture)
+        return None
+
+    @cached_property
     def centre(self) -> float:
         """History's estimate, from which drift is measured."""
         if self.map:
             return self.endpoint.centre(self.map.q500)
-        if self.design.mixture and (self.design.prior == "mixture" or not self.endpoint.studies):
-            return Components.of(self.endpoint.family, self.design.mixture).moments()[0]
+        if self.stand_in:
+            return self.stand_in.moments()[0]
         return self.endpoint.estimate(self.endpoint.history)
 
     @property

@@ -1,6 +1,7 @@
 """The arms of the finished trial, read in the terms of its locked design."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,15 +16,22 @@ from elastic_nb.readers.history import read_study, with_covariates
 from elastic_nb.readers.patients import Needs
 from elastic_nb.studies import Study, SurvivalStudy
 
-_ROLES = ("control", "treatment")
+ROLES = ("control", "treatment")
 
 
 def read_trial(path: str | os.PathLike[str] | File, design: Design) -> tuple[Study, Study]:
     """The control and treatment arms of a YAML or JSON trial file."""
     file = read_file(path, "The trial")
-    arms = v.record(read_mapping(file, typed=False), file.name, _ROLES)
+    arms = v.record(read_mapping(file, typed=False), file.name, ROLES)
     with v.within(file.name):
-        control, treatment = (read_arm(arms[r], design, r, folder_of(path)) for r in _ROLES)
+        return read_arms(arms, design, folder_of(path))
+
+
+def read_arms(
+    arms: Mapping[str, Any], design: Design, folder: str | os.PathLike[str] | None = None
+) -> tuple[Study, Study]:
+    """The control and treatment arms of a mapping that has both."""
+    control, treatment = (read_arm(arms[role], design, role, folder) for role in ROLES)
     return control, treatment
 
 

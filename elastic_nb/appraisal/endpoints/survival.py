@@ -7,9 +7,10 @@ from scipy import special
 
 from elastic_nb.analysis import ObservedTrial
 from elastic_nb.appraisal.endpoints.base import TAIL, Appraiser, Estimate, Test
-from elastic_nb.appraisal.life_tables import expected_course, risk_sets
+from elastic_nb.appraisal.life_tables import expected_course
 from elastic_nb.endpoints.arms import Role
 from elastic_nb.endpoints.survival import Survival
+from elastic_nb.endpoints.survival.logrank import risk_sets
 from elastic_nb.endpoints.survival.posterior import PRIOR_VARIANCE
 from elastic_nb.numerics import Array, log_sum, significant
 from elastic_nb.studies import LifeTable, SurvivalStudy

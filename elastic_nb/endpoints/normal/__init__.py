@@ -33,7 +33,7 @@ class Normal(Outcome[NormalStudy]):
         self.sigma = self._within_study_sd() if self.studies else design.sd or 1.0
         self.link_unit = self.sigma
         self.sd = design.sd or self.sigma
-        ranked = design.congruence == "ks" and design.prior.startswith("elastic")
+        ranked = design.congruence == "ks"
         self._values = [np.array(study.values) for study in self.studies] if ranked else []
         self._fingerprint = fingerprint(self._values)
 

@@ -18,7 +18,9 @@ def poisson_score(events: Array, exposure: Array, others: Array, other_exposure:
 
 def logrank(first: LifeTable, second: LifeTable) -> float:
     times = np.union1d(first.time, second.time)
-    (events, at_risk), (others, others_at_risk) = (_at(table, times) for table in (first, second))
+    (events, at_risk), (others, others_at_risk) = (
+        risk_sets(table, times) for table in (first, second)
+    )
     expected, variance = _hypergeometric(events + others, at_risk, others_at_risk)
     return float(_ratio((events - expected).sum(), variance.sum()))
 
@@ -34,7 +36,7 @@ class LogrankTable:
 
     def __init__(self, study: LifeTable, n: int, studies: int) -> None:
         times = np.array(study.time)
-        events, at_risk = _at(study, times)
+        events, at_risk = risk_sets(study, times)
         count = min(len(times), max(_CELLS // (n * studies), 128), 2**15 - 2)
         places = np.linspace(0, len(times), count + 1).round().astype(int)  # times passed
         self._edges = times[(places[:-1] + places[1:]) // 2]
@@ -70,7 +72,7 @@ class LogrankTable:
         return _ratio(total.real.astype(float), total.imag.astype(float))
 
 
-def _at(table: LifeTable, times: Array) -> tuple[Array, Array]:
+def risk_sets(table: LifeTable, times: Array) -> tuple[Array, Array]:
     """Events and patients at risk at these times, which include the table's own."""
     events, leaving = np.zeros((2, len(times)))
     places = np.searchsorted(times, table.time)
